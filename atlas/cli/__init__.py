@@ -1,0 +1,1 @@
+"""The `apsk-atlas` command: parse, call, show."""

@@ -1,0 +1,51 @@
+"""Designs as text and as JSON."""
+
+import json
+from collections.abc import Iterable
+
+import click
+
+from atlas.model.design import Design, format_rate
+
+
+def show_json(document: object) -> None:
+    click.echo(json.dumps(document, allow_nan=False))
+
+
+def show_design(design: Design, as_json: bool) -> None:
+    if as_json:
+        show_json(design.to_dict())
+    else:
+        click.echo(describe_design(design))
+
+
+def describe_design(design: Design) -> str:
+    """The operating point, error rates and ring table of a design."""
+    bep = format_rate(design.bep, design.below_floor)
+    if design.bep_over_bound is not None:
+        bep += f"  ({design.bep_over_bound:.3f} times the bound SEP / log2 M)"
+    lines = [
+        f"{_name(design)} at {design.power_dbm:g} dBm over {design.length_km:g} km"
+        f" ({design.source})",
+        f"SEP     {format_rate(design.sep, design.below_floor)}",
+        f"BEP     {bep}",
+    ]
+    if design.search is not None:
+        lines.append(f"Search  {design.search.describe()}")
+    return "\n".join([*lines, "", *_ring_table(design)])
+
+
+def _name(design: Design) -> str:
+    if design.constellation.is_apsk:
+        return f"({','.join(map(str, design.rings))})-APSK"
+    return f"{design.order} points on {len(design.rings)} rings"
+
+
+def _ring_table(design: Design) -> Iterable[str]:
+    yield "ring  points  radius (√W)  offset (rad)  labels"
+    start = 0
+    rows = zip(design.rings, design.radii_sqrt_w, design.offsets_rad, strict=True)
+    for number, (size, radius, offset) in enumerate(rows, start=1):
+        labels = " ".join(map(str, design.labels[start : start + size]))
+        yield f"{number:4}  {size:6}  {radius:11.6g}  {offset:12.5f}  {labels}"
+        start += size

@@ -1,0 +1,1 @@
+"""The channel, constellations, detectors and their error rates."""

@@ -1,0 +1,188 @@
+"""Labelled constellations whose points lie on rings."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from atlas.errors import InputError
+from atlas.model.arrays import Complexes, Floats, Ints
+from atlas.model.checks import ORDERS, check_order, finite, whole
+from atlas.model.labels import brgc, default_labels
+
+SQUARE_QAM_ORDERS = (4, 16, 64, 256)
+
+
+@dataclass(frozen=True)
+class Constellation:
+    """A shape with labels and no power. Points are indexed ring by ring, from the inside.
+
+    `rings`, `relative_radii` and `offsets_rad` are the paper's l, r (at any scale) and φ.
+    `angles_rad` is None for APSK. Where rings are unevenly spaced it holds each point's angle
+    from its ring's offset, rising within [0, 2π) along each ring.
+
+    >>> Constellation.apsk([1, 3]).radii.round(4).tolist()
+    [0.0, 1.1547]
+    """
+
+    rings: tuple[int, ...]
+    relative_radii: tuple[float, ...]
+    offsets_rad: tuple[float, ...]
+    labels: tuple[int, ...]
+    angles_rad: tuple[float, ...] | None = None
+
+    def __post_init__(self) -> None:
+        rings = check_rings(self.rings)
+        checked: dict[str, object] = {
+            "rings": rings,
+            "relative_radii": _check_radii(self.relative_radii, rings),
+            "offsets_rad": _one_per_ring(self.offsets_rad, rings, "offsets"),
+            "labels": _check_labels(self.labels, sum(rings)),
+        }
+        if self.angles_rad is not None:
+            checked["angles_rad"] = _check_angles(self.angles_rad, rings)
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    @classmethod
+    def apsk(
+        cls,
+        rings: Iterable[int],
+        radii: Iterable[float] | None = None,
+        offsets_rad: Iterable[float] | None = None,
+        labels: Iterable[int] | None = None,
+    ) -> "Constellation":
+        """APSK as in the paper's eq. (3). Defaults: uniform radii, no offsets, Gray labels."""
+        sizes = check_rings(rings)
+        shape = cls(
+            sizes,
+            uniform_radii(sizes) if radii is None else tuple(radii),
+            (0.0,) * len(sizes) if offsets_rad is None else tuple(offsets_rad),
+            default_labels(sizes) if labels is None else tuple(labels),
+        )
+        if sizes[0] == 1 and shape.relative_radii[0] != 0:
+            raise InputError("A first ring of one point lies at the origin: give it radius 0.")
+        return shape
+
+    @classmethod
+    def psk(cls, order: int) -> "Constellation":
+        """Gray-labelled phase-shift keying."""
+        return cls.apsk([check_order(order)])
+
+    @classmethod
+    def qam(cls, order: int) -> "Constellation":
+        """Gray-labelled square QAM, as rings with uneven spacing."""
+        if order not in SQUARE_QAM_ORDERS:
+            raise InputError(f"Square QAM has 4, 16, 64 or 256 points, not {order}.")
+        side = math.isqrt(order)
+        levels = list(zip(range(1 - side, side, 2), brgc(side), strict=True))
+        points = sorted(
+            (i * i + q * q, math.atan2(q, i) % math.tau, i_bits * side + q_bits)
+            for i, i_bits in levels
+            for q, q_bits in levels
+        )
+        energies, angles, labels = zip(*points, strict=True)
+        distinct = sorted(set(energies))
+        rings = tuple(energies.count(energy) for energy in distinct)
+        if order == 4:
+            return cls.apsk(rings, offsets_rad=[angles[0]], labels=labels)
+        return cls(rings, tuple(map(math.sqrt, distinct)), (0.0,) * len(rings), labels, angles)
+
+    @property
+    def order(self) -> int:
+        return len(self.labels)
+
+    @property
+    def bits_per_symbol(self) -> int:
+        return self.order.bit_length() - 1
+
+    @property
+    def is_apsk(self) -> bool:
+        return self.angles_rad is None
+
+    @property
+    def radii(self) -> Floats:
+        """Ring radii at unit mean power."""
+        radii = np.array(self.relative_radii) / self.relative_radii[-1]
+        return radii / math.sqrt(float(np.dot(self.rings, radii**2)) / self.order)
+
+    @property
+    def ring_of_point(self) -> Ints:
+        return np.repeat(np.arange(len(self.rings)), self.rings)
+
+    @property
+    def phases_rad(self) -> Floats:
+        """The phase of each point, offset included."""
+        if self.angles_rad is None:
+            angles = np.concatenate([np.arange(size) * math.tau / size for size in self.rings])
+        else:
+            angles = np.array(self.angles_rad)
+        offsets = np.repeat(np.fmod(self.offsets_rad, math.tau), self.rings)
+        return np.asarray(angles + offsets, dtype=np.float64)
+
+    @property
+    def points(self) -> Complexes:
+        """The points in index order, at unit mean power."""
+        points = np.repeat(self.radii, self.rings) * np.exp(1j * self.phases_rad)
+        return np.asarray(points, dtype=np.complex128)
+
+
+def uniform_radii(rings: tuple[int, ...]) -> tuple[float, ...]:
+    """Evenly spaced radii, from the origin if the first ring is one point."""
+    first = 0 if rings[0] == 1 else 1
+    return tuple(float(first + index) for index in range(len(rings)))
+
+
+def check_rings(rings: Iterable[int]) -> tuple[int, ...]:
+    """Return ring sizes as plain ints that add up to a valid order."""
+    sizes = tuple(whole(size, "A ring size") for size in rings)
+    if not sizes or min(sizes) < 1:
+        raise InputError(f"Every ring needs at least one point, but the sizes are {list(sizes)}.")
+    if sum(sizes) not in ORDERS:
+        raise InputError(
+            f"The ring sizes add up to {sum(sizes)}; "
+            f"they must add up to a power of two from 2 to {ORDERS[-1]}."
+        )
+    return sizes
+
+
+def _one_per_ring(values: Iterable[float], rings: tuple[int, ...], name: str) -> tuple[float, ...]:
+    numbers = tuple(finite(value, f"Each of the {name}") for value in values)
+    if len(numbers) != len(rings):
+        raise InputError(f"{len(rings)} rings need {len(rings)} {name}, not {len(numbers)}.")
+    return numbers
+
+
+def _check_radii(values: Iterable[float], rings: tuple[int, ...]) -> tuple[float, ...]:
+    radii = _one_per_ring(values, rings, "radii")
+    if radii[0] < 0 or any(inner >= outer for inner, outer in pairwise(radii)):
+        raise InputError(f"Radii must rise from the inside out and not be negative: {list(radii)}.")
+    if radii[0] == 0 and rings[0] > 1:
+        raise InputError(f"A ring of {rings[0]} points needs a radius above zero.")
+    return radii
+
+
+def _check_labels(values: Iterable[int], order: int) -> tuple[int, ...]:
+    labels = tuple(value if type(value) is int else whole(value, "A label") for value in values)
+    if len(labels) != order:
+        raise InputError(f"{order} points need {order} labels, not {len(labels)}.")
+    if missing := set(range(order)).difference(labels):
+        raise InputError(
+            f"Labels must use each of 0 to {order - 1} once, but {min(missing)} is missing."
+        )
+    return labels
+
+
+def _check_angles(values: Iterable[float], rings: tuple[int, ...]) -> tuple[float, ...]:
+    angles = tuple(finite(value, "An angle") for value in values)
+    if len(angles) != sum(rings):
+        raise InputError(f"{sum(rings)} points need {sum(rings)} angles, not {len(angles)}.")
+    start = 0
+    for number, size in enumerate(rings, start=1):
+        ring = angles[start : start + size]
+        if ring[0] < 0 or any(a >= b for a, b in pairwise((*ring, math.tau))):
+            raise InputError(f"The angles of ring {number} must rise within [0, 2π).")
+        start += size
+    return angles

@@ -1,0 +1,49 @@
+"""Compiles numerical kernels, with a cache that can be trusted."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_digests: dict[str, str] = {}
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` with numba. Import other modules' kernels by name, at the top."""
+    folder = _cache_folder(_digest(function))
+    # numba reads its cache folder at decoration, so other users of numba are not affected.
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+    try:
+        compiled = numba.njit(cache=folder is not None, nogil=True, error_model="numpy")(function)
+    finally:
+        numba.config.CACHE_DIR = previous
+    return cast(Function, compiled)
+
+
+def _digest(function: Callable[..., Any]) -> str:
+    """Hash a module with the kernels it imports: numba alone misses edits to those."""
+    module = function.__module__
+    if module not in _digests:
+        imported = {getattr(value, "__module__", "") for value in function.__globals__.values()}
+        callees = "".join(_digests[name] for name in sorted(imported & _digests.keys()))
+        source = Path(function.__code__.co_filename).read_bytes()
+        _digests[module] = hashlib.sha256(source + callees.encode()).hexdigest()[:16]
+    return _digests[module]
+
+
+def _cache_folder(digest: str) -> Path | None:
+    """A writable folder for this digest, or None to compile in every process."""
+    try:
+        root = numba.config.CACHE_DIR or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+        folder = Path(root) / "apsk-atlas" / digest
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except (OSError, RuntimeError):
+        return None
+    return folder
