@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from atlas.model.evaluation import evaluate
     from atlas.model.link import Link
     from atlas.query import Atlas
-    from atlas.search import optimize
+    from atlas.search.solve import optimize
 
 __all__ = [
     "Atlas",
@@ -37,7 +37,7 @@ _HOMES = {
     "Design": "atlas.model.design",
     "Link": "atlas.model.link",
     "evaluate": "atlas.model.evaluation",
-    "optimize": "atlas.search",
+    "optimize": "atlas.search.solve",
 }
 
 

@@ -16,11 +16,22 @@ _digests: dict[str, str] = {}
 
 def kernel(function: Function) -> Function:
     """Compile `function` with numba. Import other modules' kernels by name, at the top."""
+    return _compile(function)
+
+
+def leaf_kernel(function: Function) -> Function:
+    """A kernel for inner loops. It makes no arrays, so it can skip counting references to them."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
+def _compile(function: Function, **options: bool) -> Function:
     folder = _cache_folder(_digest(function))
     # numba reads its cache folder at decoration, so other users of numba are not affected.
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     try:
-        compiled = numba.njit(cache=folder is not None, nogil=True, error_model="numpy")(function)
+        compiled = numba.njit(
+            function, cache=folder is not None, nogil=True, error_model="numpy", **options
+        )
     finally:
         numba.config.CACHE_DIR = previous
     return cast(Function, compiled)

@@ -1,0 +1,130 @@
+"""The search for the least BEP: a race between ring vectors, with more annealing for the leaders.
+
+No labeling takes the BEP under SEP / log2 M, which rules most ring vectors out unlabelled.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from itertools import pairwise, product
+
+from atlas.model.design import SearchReport
+from atlas.search.abandon import Rings
+from atlas.search.bit_radii import refine_for_bits
+from atlas.search.labeling import ApskLabeling, rounded_apsk
+from atlas.search.ladder import bracket
+from atlas.search.moves import moved
+from atlas.search.pool import Candidate, Pool
+from atlas.search.ring_search import MAX_EXHAUSTIVE_ORDER, Outcome
+
+
+def label(pool: Pool, candidate: Candidate) -> ApskLabeling:
+    """A first, quick labeling."""
+    shape = rounded_apsk(candidate.rings, candidate.radii)
+    labeling = ApskLabeling(shape, pool.channel, pool.log_sep(candidate))
+    labeling.work(runs=2, sweeps_per_point=1)
+    return labeling
+
+
+def label_well(labeling: ApskLabeling) -> None:
+    labeling.work(runs=6, sweeps_per_point=3)
+
+
+class BitSearch:
+    """Starts from the outcome of an SEP search, and the labelings already made for it."""
+
+    def __init__(self, outcome: Outcome, labelled: Iterable[ApskLabeling]) -> None:
+        self._outcome, self._pool = outcome, outcome.pool
+        self._bits = self._pool.order.bit_length() - 1
+        self._entries = {labeling.rings: labeling for labeling in labelled}
+
+    def run(self, *, free_rings: bool, free_radii: bool) -> list[ApskLabeling]:
+        """The entries, best first."""
+        small = self._pool.order <= MAX_EXHAUSTIVE_ORDER
+        self._enter(self._outcome.ranked, len(self._outcome.ranked) if small else 6)
+        if free_rings and free_radii and not small:
+            self._explore()
+        for labeling in self._leaders(5, within=0.08):
+            labeling.work(runs=2, sweeps_per_point=3)
+        for labeling in self._leaders(2, within=0.04):
+            label_well(labeling)
+        if free_radii:
+            rectangular = [e for e in self._leaders(99, within=0.06) if len(set(e.rings)) == 1]
+            for labeling in dict.fromkeys([*self._leaders(3, within=0.03), *rectangular]):
+                self._entries[labeling.rings] = refine_for_bits(self._pool, labeling)
+        return self._leaders(len(self._entries))
+
+    def report(self, bep: float) -> SearchReport:
+        """Exhaustive only if every ring vector was labelled or lost on its bound alone."""
+        outcome = self._outcome
+        unlabelled = (c for c in outcome.ranked if c.rings not in self._entries)
+        sep_bound = min(map(self._pool.sep, unlabelled), default=math.inf)
+        if outcome.exhaustive:
+            # Abandoned points can be split into rings in many ways, of which one was labelled.
+            crowded = outcome.examined > 1 and self._pool.is_crowded(outcome.ranked[0])
+            if sep_bound / self._bits >= bep and not crowded:
+                return SearchReport(True, outcome.examined)
+            sep_bound = math.inf if crowded else sep_bound
+        else:
+            sep_bound = math.inf if outcome.sep_bound is None else min(sep_bound, outcome.sep_bound)
+        gap = round(sep_bound / self._bits / bep - 1, 4) if sep_bound < math.inf else None
+        return SearchReport(False, len(self._entries), gap)
+
+    def _explore(self) -> None:
+        pool = self._pool
+        self._enter(_rectangular(pool), pool.order)
+        rungs = bracket(pool.key, pool.order, pool.order * pool.channel.snr)
+        paths = {path.rings: path.radii for rung in rungs for path in rung.regular_paths}
+        self._enter(sorted((pool.refine(*path) for path in paths.items()), key=_promise), 8)
+        self._enter(sorted(self._outcome.ranked[:40], key=_promise), 3)
+        expanded: set[Rings] = set()
+        for _ in range(3):
+            leader = next((e for e in self._leaders(2) if e.rings not in expanded), None)
+            if leader is not None:
+                expanded.add(leader.rings)
+                self._enter(sorted(self._neighbours(leader), key=_promise), 4)
+
+    def _enter(self, candidates: Iterable[Candidate], limit: int) -> None:
+        for candidate in candidates:
+            best = min(entry.bep for entry in self._entries.values())
+            if candidate.rings in self._entries or self._pool.sep(candidate) / self._bits >= best:
+                continue
+            self._entries[candidate.rings] = label(self._pool, candidate)
+            if (limit := limit - 1) == 0:
+                return
+
+    def _leaders(self, count: int, within: float = math.inf) -> list[ApskLabeling]:
+        entries = sorted(self._entries.values(), key=lambda entry: entry.bep)
+        return [entry for entry in entries[:count] if entry.bep / entries[0].bep <= 1 + within]
+
+    def _neighbours(self, leader: ApskLabeling) -> Iterator[Candidate]:
+        """Move one, two or four points to a nearby ring, the outermost one, or a new one."""
+        origin = Candidate(0.0, leader.rings, leader.constellation().radii)
+        count, starts = len(origin.rings), {}
+        for source, amount in product(range(count), (1, 2, 4)):
+            for target in {*range(source - 2, source + 3), count - 1, count}:
+                if amount <= origin.rings[source] and target != source and -1 <= target <= count:
+                    rings, radii = moved(origin, {source: -amount, target: amount})
+                    starts[rings] = radii
+        for rings, radii in starts.items():
+            if rings not in self._entries:
+                yield self._pool.refine(rings, radii, 1e-4)
+
+
+def _rectangular(pool: Pool) -> list[Candidate]:
+    """Equal rings, which take the paper's Gray product."""
+    candidates = []
+    for bits in range(pool.order.bit_length()):
+        uniform = pool.uniform((pool.order >> bits,) * (1 << bits))
+        refined = pool.refine(uniform.rings, uniform.radii)
+        # Hiding a ring lowers a high SEP, but raises the BEP.
+        candidates.append(refined if pool.sep(refined) < 0.4 else uniform._replace(cost=refined.cost))
+    return sorted(candidates, key=lambda candidate: candidate.cost)
+
+
+def _promise(candidate: Candidate) -> float:
+    """A guess at ln BEP, to choose what to label: odd and mismatched rings cost extra bits."""
+    rings = candidate.rings
+    odd = sum(size % 2 for size in rings if size > 1)
+    uneven = sum(size.bit_count() > 1 for size in rings)
+    mismatched = sum(1 - math.gcd(a, b) / max(a, b) for a, b in pairwise(rings))
+    return candidate.cost + (0.08 * odd + 0.04 * uneven + 0.12 * mismatched) / len(rings)

@@ -1,0 +1,73 @@
+"""A fixed ladder of power prices. Each rung's best paths serve every power that lies near it."""
+
+import math
+from bisect import bisect_left
+from functools import lru_cache
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from atlas.search.pool import DEEP
+from atlas.search.tables import TableKey, tables_for
+from atlas.search.trellis import Path, Price, Trellis, capacity
+
+PATHS_PER_RUNG = 16
+# Rings of these sizes take Gray-like labels, so they often win on BEP though not on SEP.
+_REGULAR_SIZES = (
+    (1, *range(2, 257, 2)),
+    (1, 2, *range(4, 257, 4)),
+    (1, 2, 4, 8, 16, 32, 64, 128, 256),
+)
+_REGULAR_PATHS = 4
+
+
+def _prices() -> tuple[Price, ...]:
+    exponents = [0.0]
+    while (last := exponents[-1]) < 1e9:
+        exponents.append(last + max(0.3, last * (0.03 if last < DEEP else 0.15)))
+    return tuple(Price(exponent, max(1.0, exponent / DEEP)) for exponent in exponents)
+
+
+_PRICES = _prices()
+
+
+class Rung(NamedTuple):
+    price: Price
+    paths: tuple[Path, ...]
+    next_cost: float  # of the cheapest ring vector that is not listed
+    regular_paths: tuple[Path, ...]
+
+    @property
+    def energy(self) -> float:
+        return float(np.dot(self.paths[0].rings, self.paths[0].radii ** 2))
+
+    def errors_bound(self, energy: float) -> float:
+        """The Lagrangian bound on M · SEP at this energy, for every ring vector not listed."""
+        return max(self.next_cost - energy, 0.0) * math.exp(self.price.log_value)
+
+
+def bracket(key: TableKey, order: int, energy: float) -> list[Rung]:
+    """The rungs whose best paths use just less and just more than this energy."""
+    # Bisecting the whole ladder probes the same rungs for nearby powers, so they are cached.
+    rungs = range(len(_PRICES))
+    upper = bisect_left(rungs, energy, key=lambda index: _rung(key, order, index).energy)
+    return [_rung(key, order, index) for index in (upper - 1, upper) if index in rungs]
+
+
+@lru_cache(maxsize=1024)
+def _rung(key: TableKey, order: int, index: int) -> Rung:
+    tables, price = tables_for(key), _PRICES[index]
+    spacing = 2 * math.sqrt(price.exponent + 1)
+    extent = spacing
+    while capacity(tables, order, price, extent) < order:
+        extent *= 1.1
+    while True:
+        extent = 1.2 * extent + spacing / 2
+        trellis = Trellis(tables, order, price, extent)
+        paths = list(islice(trellis.paths(), PATHS_PER_RUNG + 1))
+        if paths and paths[0].radii[-1] < extent - spacing:
+            break
+    families = _REGULAR_SIZES if price.temperature == 1 else ()
+    regular = [path for sizes in families for path in islice(trellis.paths(sizes), _REGULAR_PATHS)]
+    return Rung(price, tuple(paths[:PATHS_PER_RUNG]), paths[-1].cost, tuple(regular))

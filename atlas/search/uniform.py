@@ -1,0 +1,84 @@
+"""The best ring sizes at uniform radii."""
+
+import math
+from itertools import product
+
+import numpy as np
+
+from atlas.model.arrays import Floats
+from atlas.model.jit import kernel
+from atlas.model.link import Channel
+from atlas.search.abandon import Rings
+from atlas.search.cost import chain_cost
+from atlas.search.moves import moved
+from atlas.search.pool import Candidate, Pool
+from atlas.search.ring_search import Outcome, search_joint
+from atlas.search.tables import Tables, locate, log_phase_error
+
+MAX_EXHAUSTIVE_UNIFORM_ORDER = 16
+_LISTED = 40
+# A ring vector is passed over if one ring's phase errors alone are this many times the best total.
+_HOPELESS = math.log(4)
+
+
+def search_uniform(order: int, channel: Channel) -> Outcome:
+    pool = Pool(order, channel)
+    if order > MAX_EXHAUSTIVE_UNIFORM_ORDER:
+        scored = _descend(pool, search_joint(order, channel).ranked[:6])
+        return Outcome(pool, scored[:_LISTED], exhaustive=False, examined=len(scored))
+    costs = _score_all(pool.tables, order, order * channel.snr)
+    best = np.argsort(costs, kind="stable")[:_LISTED].tolist()
+    ranked = [pool.uniform(_rings_of(cuts, order)) for cuts in best]
+    return Outcome(pool, sorted(ranked, key=lambda c: c[:2]), exhaustive=True, examined=len(costs))
+
+
+def _rings_of(cuts: int, order: int) -> Rings:
+    """Bit k of `cuts` ends a ring after point k."""
+    ends = [point + 1 for point in range(order - 1) if cuts >> point & 1]
+    return tuple(np.diff([0, *ends, order]).tolist())
+
+
+@kernel
+def _score_all(tables: Tables, order: int, energy: float) -> Floats:
+    """The cost of each ring vector, or a lower bound on it where that is hopeless already."""
+    costs, best = np.empty(1 << (order - 1)), np.inf
+    sizes, weights = np.empty(order, dtype=np.int64), np.zeros((order, 3))
+    radii, slope = np.empty(order), np.empty(order)
+    for cuts in range(len(costs)):
+        count, size, total = 0, 0, 0.0
+        for point in range(order):
+            size += 1
+            if cuts >> point & 1 or point == order - 1:
+                sizes[count] = size
+                radii[count] = count + (sizes[0] > 1)
+                total += size * radii[count] ** 2
+                count, size = count + 1, 0
+        bound = -np.inf
+        for ring in range(count):
+            radii[ring] *= math.sqrt(energy / total)
+            if sizes[ring] > 1:
+                log_error = log_phase_error(tables.phase, sizes[ring], locate(radii[ring]))[0]
+                bound = max(bound, log_error + math.log(sizes[ring]))
+        if bound < best + _HOPELESS:
+            bound = chain_cost(tables, sizes[:count], radii[:count], weights, 1.0, slope)
+            best = min(best, bound)
+        costs[cuts] = bound
+    return costs
+
+
+def _descend(pool: Pool, starts: list[Candidate]) -> list[Candidate]:
+    """From each start, move single points while that helps. Returns all scored, best first."""
+    scored = {start.rings: pool.uniform(start.rings) for start in starts}
+    for current in list(scored.values()):
+        while True:
+            count, best = len(current.rings), current
+            for source, target in product(range(count), range(-1, count + 1)):
+                if source != target:
+                    rings, _ = moved(current, {source: -1, target: 1})
+                    if rings not in scored:
+                        scored[rings] = pool.uniform(rings)
+                        best = min(best, scored[rings], key=lambda c: c.cost)
+            if best is current:
+                break
+            current = best
+    return sorted(scored.values(), key=lambda c: c[:2])
