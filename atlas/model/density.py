@@ -27,27 +27,25 @@ def rice(r: float, r0: float) -> float:
     return 2 * r * math.exp(-((r - r0) ** 2)) * scaled_i0_i1(2 * r * r0)[0]
 
 
-@kernel
-def mean_rotation(kappa: float, r: float, r0: float) -> float:
+def mean_rotation(kappa: float, r: Floats, r0: Floats | float) -> Floats:
     """The nonlinear phase of a signal whose amplitude moves steadily from r0 to r."""
     return kappa * (r * r + r * r0 + r0 * r0) / 3
 
 
 @kernel
-def residual_angle(kappa: float, r: float, r0: float) -> float:
-    """arg C_1(r, r0) less the mean rotation. At r0 = 0 it is the limit from above."""
+def residual_angles(kappa: float, r: Floats, r0: Floats) -> Floats:
+    """arg C_1 less the mean rotation, for each pair. At amplitude 0 it is the limit from above."""
     a, b, c = _coefficients(kappa)
-    exponent, factor = _harmonic(1, max(r, 1e-12), max(r0, 1e-12), a, b, c)
-    return exponent.imag + cmath.phase(factor)
-
-
-@kernel
-def compensation_angles(kappa: float, r: Floats, r0: Floats) -> Floats:
-    """arg C_1 for each pair of amplitudes: minus the paper's θ_c (eq. 10)."""
     angles = np.empty(len(r))
     for i in range(len(r)):
-        angles[i] = mean_rotation(kappa, r[i], r0[i]) + residual_angle(kappa, r[i], r0[i])
+        exponent, factor = _harmonic(1, max(r[i], 1e-12), max(r0[i], 1e-12), a, b, c)
+        angles[i] = exponent.imag + cmath.phase(factor)
     return angles
+
+
+def compensation_angles(kappa: float, r: Floats, r0: Floats) -> Floats:
+    """arg C_1 for each pair of amplitudes: minus the paper's θ_c (eq. 10)."""
+    return mean_rotation(kappa, r, r0) + residual_angles(kappa, r, r0)
 
 
 @kernel

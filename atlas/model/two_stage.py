@@ -14,7 +14,7 @@ from atlas.model.density import (
     compensation_angles,
     harmonics,
     phase_spread,
-    residual_angle,
+    residual_angles,
 )
 from atlas.model.jit import kernel
 from atlas.model.link import Channel
@@ -97,9 +97,8 @@ class TwoStageDetector:
             wanted[sent] &= not sharp
             self._check_amplitude(sent, wanted)
             rows = _integrate(self.kappa, self.radii, self.thresholds, sent, wanted, tolerance)
-            for detected in np.flatnonzero(rows[:, 0].real > 0).tolist():
-                if detected != sent or wanted[sent]:
-                    length = np.flatnonzero(rows[detected])[-1] + 1
+            for detected, length in enumerate(np.count_nonzero(rows, axis=1).tolist()):
+                if length and (detected != sent or wanted[sent]):
                     series[sent, detected] = rows[detected, :length]
         return series
 
@@ -178,21 +177,22 @@ def _integrate(
     """Integrate one sent ring's compensated harmonics over each ring's range of amplitudes."""
     r0 = radii[sent]
     capacity = (len(radii) + int(2 * REACH / _PANEL_WIDTH) + 1) * len(_NODES)
-    r, weight, turn, stop = np.empty((4, capacity))
+    r, weight, detected, turn, stop = np.empty((5, capacity))
+    reach = min(REACH, math.sqrt(1 - math.log(tolerance)))
     owner = np.empty(capacity, dtype=np.int64)
     count = 0
     for ring in range(len(radii)):
-        low, high = max(bounds[ring], r0 - REACH), min(bounds[ring + 1], r0 + REACH)
+        low, high = max(bounds[ring], r0 - reach), min(bounds[ring + 1], r0 + reach)
         nodes, weights = radial_nodes(low, high, _PANEL_WIDTH)
         for i in range(len(nodes)):
             r[count], weight[count], owner[count] = nodes[i], weights[i], ring
-            mismatch = kappa * (r0 - radii[ring]) * (nodes[i] + r0 + radii[ring]) / 3
-            turn[count] = mismatch - residual_angle(kappa, nodes[i], radii[ring])
+            # The difference of two mean rotations, factored so that no digits cancel.
+            turn[count] = kappa * (r0 - radii[ring]) * (nodes[i] + r0 + radii[ring]) / 3
+            detected[count] = radii[ring]
             stop[count] = tolerance if wanted[ring] else np.inf
             count += 1
-    terms = harmonics(
-        kappa, r[:count].copy(), r0, turn[:count].copy(), stop[:count].copy(), np.int64(1)
-    )
+    turns = turn[:count] - residual_angles(kappa, r[:count], detected[:count])
+    terms = harmonics(kappa, r[:count], r0, turns, stop[:count], 1)
     rows = np.zeros((len(radii), len(terms)), dtype=np.complex128)
     for m in range(len(terms)):
         for i in range(count):

@@ -24,6 +24,10 @@ def without_hidden_rings(rings: Rings, radii: Floats) -> tuple[Rings, Floats]:
     return tuple(sizes[visible].tolist()), radii[visible]
 
 
+def hides_rings(rings: Rings, radii: Floats) -> bool:
+    return without_hidden_rings(rings, radii)[0] != rings
+
+
 def with_abandoned_points(rings: Rings, radii: Floats, order: int) -> tuple[Rings, Floats]:
     """Park the missing points on as few rings as stay hidden behind the first real one."""
     missing = order - sum(rings)

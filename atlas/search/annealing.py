@@ -28,6 +28,8 @@ class Confusions(NamedTuple):
     within: Floats  # [i, j], for two points of one ring
     pairs: Ints  # the (inner, outer) rings that get confused
     across: NDArray[np.float32]  # [pair, angle of the outer point from the inner one]
+    steering: int  # the first this many pairs are enough to place the rings roughly,
+    sensitive: int  # and the first this many are all that depend on the offsets
 
 
 @kernel
@@ -67,7 +69,8 @@ def anneal(
     for sweep in range(sweeps):
         temperature = hot * (cold / hot) ** (sweep / sweeps) / len(labels)
         _swap_labels(weight_matrix(problem, offsets), labels, temperature, state)
-        _shake_offsets(problem, labels, offsets, temperature, state)
+        if sweep % 2:
+            _shake_offsets(problem, labels, offsets, temperature, state)
     return descend(problem, labels, offsets)
 
 
@@ -76,7 +79,7 @@ def descend(problem: Confusions, labels: Ints, offsets: Ints) -> float:
     """Take improving swaps and turns until none is left."""
     cost = np.inf
     while True:
-        tune_offsets(problem, labels, offsets)
+        _tune_offsets(problem, labels, offsets, cost == np.inf)
         weights = weight_matrix(problem, offsets)
         field = _field(weights, labels)
         for i in range(len(labels)):
@@ -84,25 +87,27 @@ def descend(problem: Confusions, labels: Ints, offsets: Ints) -> float:
                 if _swap_cost(weights, field, labels, i, j) < -1e-9:
                     _swap(weights, field, labels, i, j)
         previous, cost = cost, bits_per_error(weights, labels)
-        if not cost < previous - 1e-6:
+        if not cost < previous - 1e-5:
             return cost
 
 
 @kernel
-def tune_offsets(problem: Confusions, labels: Ints, offsets: Ints) -> None:
+def _tune_offsets(problem: Confusions, labels: Ints, offsets: Ints, scan: bool) -> None:
     """Turn each ring, with all outside it, to its best angle: a coarse scan, then halving."""
     rings = len(offsets)
     for ring in range(1, rings):
-        best, least = 0, np.inf
-        for turn in range(0, ANGLE_STEPS, 32):
-            cost = _turned_cost(problem, labels, offsets, ring, rings, turn)
+        coarse, least = 0, np.inf
+        for turn in range(0, ANGLE_STEPS if scan else 0, 64):
+            cost = _turned_cost(problem, problem.steering, labels, offsets, ring, rings, turn)
             if cost < least - 1e-12:
-                best, least = turn, cost
-        for step in (16, 8, 4, 2, 1):
-            for turn in (best - step, best + step):
-                cost = _turned_cost(problem, labels, offsets, ring, rings, turn)
+                coarse, least = turn, cost
+        best, least = 0, _turned_cost(problem, problem.sensitive, labels, offsets, ring, rings, 0)
+        for step in (coarse, 32, 16, 8, 4, 2, 1):
+            for turn in (best + step, best - step):
+                cost = _turned_cost(problem, problem.sensitive, labels, offsets, ring, rings, turn)
                 if cost < least - 1e-12:
                     best, least = turn, cost
+                    break
         _turn(offsets, ring, rings, best)
 
 
@@ -144,27 +149,27 @@ def _sample_rivals(row: Floats, rivals: Ints, phase: float) -> None:
 def _shake_offsets(
     problem: Confusions, labels: Ints, offsets: Ints, temperature: float, state: np.ndarray
 ) -> None:
-    rings = len(offsets)
+    rings, pairs = len(offsets), problem.steering
     for ring in range(1, rings):
         for end in (rings, ring + 1):
-            current, taken = _turned_cost(problem, labels, offsets, ring, end, 0), 0
+            current, taken = _turned_cost(problem, pairs, labels, offsets, ring, end, 0), 0
             size = problem.first[ring + 1] - problem.first[ring]
             for width in (ANGLE_STEPS, ANGLE_STEPS // size, ANGLE_STEPS // (2 * size)):
                 draw = _random(state)
                 turn = taken + ((draw & 4095) - 2048) * width // 4096
-                cost = _turned_cost(problem, labels, offsets, ring, end, turn)
+                cost = _turned_cost(problem, pairs, labels, offsets, ring, end, turn)
                 if cost - current < temperature * _SLACK[(draw >> 22) & 1023]:
                     current, taken = cost, turn
             _turn(offsets, ring, end, taken)
 
 
-@kernel
+@leaf_kernel
 def _turned_cost(
-    problem: Confusions, labels: Ints, offsets: Ints, start: int, end: int, turn: int
+    problem: Confusions, pairs: int, labels: Ints, offsets: Ints, start: int, end: int, turn: int
 ) -> float:
     """The part of the cost that changes when rings `start` to `end` - 1 turn together."""
     total = 0.0
-    for pair in range(len(problem.pairs)):
+    for pair in range(pairs):
         inner, outer = problem.pairs[pair, 0], problem.pairs[pair, 1]
         moved = int(start <= outer < end) - int(start <= inner < end)
         if moved == 0:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise, product
 
 from atlas.model.design import SearchReport
-from atlas.search.abandon import Rings
+from atlas.search.abandon import Rings, hides_rings
 from atlas.search.bit_radii import refine_for_bits
 from atlas.search.labeling import ApskLabeling, rounded_apsk
 from atlas.search.ladder import bracket
@@ -21,12 +21,12 @@ def label(pool: Pool, candidate: Candidate) -> ApskLabeling:
     """A first, quick labeling."""
     shape = rounded_apsk(candidate.rings, candidate.radii)
     labeling = ApskLabeling(shape, pool.channel, pool.log_sep(candidate))
-    labeling.work(runs=2, sweeps_per_point=1)
+    labeling.work(runs=1 if pool.order > 32 else 2, sweeps_per_point=1)
     return labeling
 
 
 def label_well(labeling: ApskLabeling) -> None:
-    labeling.work(runs=6, sweeps_per_point=3)
+    labeling.work(runs=6, sweeps_per_point=2)
 
 
 class BitSearch:
@@ -40,16 +40,20 @@ class BitSearch:
     def run(self, *, free_rings: bool, free_radii: bool) -> list[ApskLabeling]:
         """The entries, best first."""
         small = self._pool.order <= MAX_EXHAUSTIVE_ORDER
-        self._enter(self._outcome.ranked, len(self._outcome.ranked) if small else 6)
+        self._enter(self._outcome.ranked, len(self._outcome.ranked) if small else 5)
         if free_rings and free_radii and not small:
             self._explore()
         for labeling in self._leaders(5, within=0.08):
-            labeling.work(runs=2, sweeps_per_point=3)
+            labeling.work(runs=2, sweeps_per_point=1)
         for labeling in self._leaders(2, within=0.04):
             label_well(labeling)
         if free_radii:
-            rectangular = [e for e in self._leaders(99, within=0.06) if len(set(e.rings)) == 1]
-            for labeling in dict.fromkeys([*self._leaders(3, within=0.03), *rectangular]):
+            rectangular = [
+                entry
+                for entry in self._leaders(len(self._entries), within=0.06)
+                if len(set(entry.rings)) == 1
+            ]
+            for labeling in dict.fromkeys([*self._leaders(2, within=0.02), *rectangular]):
                 self._entries[labeling.rings] = refine_for_bits(self._pool, labeling)
         return self._leaders(len(self._entries))
 
@@ -74,10 +78,10 @@ class BitSearch:
         self._enter(_rectangular(pool), pool.order)
         rungs = bracket(pool.key, pool.order, pool.order * pool.channel.snr)
         paths = {path.rings: path.radii for rung in rungs for path in rung.regular_paths}
-        self._enter(sorted((pool.refine(*path) for path in paths.items()), key=_promise), 8)
-        self._enter(sorted(self._outcome.ranked[:40], key=_promise), 3)
+        self._enter(sorted((pool.refine(*path) for path in paths.items()), key=_promise), 6)
+        self._enter(sorted(self._outcome.ranked[:40], key=_promise), 2)
         expanded: set[Rings] = set()
-        for _ in range(3):
+        for _ in range(2):
             leader = next((e for e in self._leaders(2) if e.rings not in expanded), None)
             if leader is not None:
                 expanded.add(leader.rings)
@@ -88,6 +92,8 @@ class BitSearch:
             best = min(entry.bep for entry in self._entries.values())
             if candidate.rings in self._entries or self._pool.sep(candidate) / self._bits >= best:
                 continue
+            if hides_rings(candidate.rings, candidate.radii):
+                continue  # a point that is never decided costs half its bits
             self._entries[candidate.rings] = label(self._pool, candidate)
             if (limit := limit - 1) == 0:
                 return
@@ -116,8 +122,9 @@ def _rectangular(pool: Pool) -> list[Candidate]:
     for bits in range(pool.order.bit_length()):
         uniform = pool.uniform((pool.order >> bits,) * (1 << bits))
         refined = pool.refine(uniform.rings, uniform.radii)
-        # Hiding a ring lowers a high SEP, but raises the BEP.
-        candidates.append(refined if pool.sep(refined) < 0.4 else uniform._replace(cost=refined.cost))
+        # Crowding rings together lowers a high SEP, but raises the BEP.
+        radii = refined.radii if pool.sep(refined) < 0.4 else uniform.radii
+        candidates.append(refined._replace(radii=radii))
     return sorted(candidates, key=lambda candidate: candidate.cost)
 
 

@@ -1,10 +1,9 @@
 """A constellation's confusion probabilities, as functions of its ring offsets."""
 
-import math
-
 import numpy as np
+from numpy.typing import NDArray
 
-from atlas.model.arrays import Complexes, Floats
+from atlas.model.arrays import Complexes, Floats, Ints
 from atlas.model.two_stage import TwoStageDetector
 from atlas.search.annealing import ANGLE_STEPS, Confusions
 
@@ -15,26 +14,42 @@ def apsk_confusions(detector: TwoStageDetector, rough_sep: float) -> tuple[Confu
     """The annealer's tables for APSK, and the SEP of which they are shares."""
     sizes = detector.sizes.tolist()
     first = np.cumsum([0, *sizes])
+    series = detector.ring_series(_NEGLIGIBLE_SHARE * rough_sep)
+    length = min(max(map(len, series.values()), default=1), ANGLE_STEPS // 2)
+    # Turns harmonics into the Fourier series of a wedge's probability, by its angle.
+    wedge = np.sinc(np.arange(length) / detector.sizes[:, None]) / detector.sizes[:, None]
     within = np.zeros((first[-1], first[-1]))
     spectra: dict[tuple[int, int], Complexes] = {}
     errors = 0.0
-    for (sent, detected), terms in detector.ring_series(1e-5 * rough_sep).items():
-        spectrum = _wedge_spectrum(terms, sizes[detected])
+    for (sent, detected), terms in series.items():
+        spectrum = terms[:length] * wedge[detected, : len(terms)]
         if sent == detected:
             block = _own_ring(spectrum, sizes[sent])
             within[first[sent] : first[sent + 1], first[sent] : first[sent + 1]] = block + block.T
             errors += block.sum()
         elif (mass := sizes[sent] * terms[0].real) > _NEGLIGIBLE_SHARE * rough_sep:
             pair = (min(sent, detected), max(sent, detected))
-            total = spectra.setdefault(pair, np.zeros(ANGLE_STEPS // 2 + 1, dtype=np.complex128))
-            total[: len(spectrum)] += (spectrum if sent < detected else spectrum.conj())[: len(total)]
+            total = spectra.setdefault(pair, np.zeros(length, dtype=np.complex128))
+            total[: len(spectrum)] += spectrum if sent < detected else spectrum.conj()
             errors += mass
     scale = max(errors, 1e-300)
-    stacked = np.array(list(spectra.values())).reshape(-1, ANGLE_STEPS // 2 + 1)
-    across = np.maximum(np.fft.irfft(stacked * (ANGLE_STEPS / scale)), 0).astype(np.float32)
-    angle = np.array([round(k * ANGLE_STEPS / size) for size in sizes for k in range(size)])
     pairs = np.array(list(spectra), dtype=np.int64).reshape(-1, 2)
-    return Confusions(first, angle, within / scale, pairs, across), errors / first[-1]
+    shares = np.array(list(spectra.values())).reshape(-1, length) / scale
+    angle = np.array([round(k * ANGLE_STEPS / size) for size in sizes for k in range(size)])
+    tables = _across_rings(pairs, shares, detector.sizes)
+    return Confusions(first, angle, within / scale, *tables), errors / first[-1]
+
+
+def _across_rings(
+    pairs: Ints, spectra: Complexes, sizes: Ints
+) -> tuple[Ints, NDArray[np.float32], int, int]:
+    """Tabulate each pair of rings, those that depend most on their offsets first."""
+    swing = np.abs(spectra[:, 1:]).max(axis=1, initial=0.0) * sizes[pairs].prod(axis=1)
+    by_swing = np.argsort(-swing, kind="stable")
+    across = np.fft.irfft((spectra[by_swing] * ANGLE_STEPS).astype(np.complex64), ANGLE_STEPS)
+    steering = int(np.count_nonzero(swing > 0.2 / len(sizes) * swing.max(initial=0.0)))
+    sensitive = max(steering, int(np.count_nonzero(swing > 10 * _NEGLIGIBLE_SHARE)))
+    return pairs[by_swing], np.maximum(across, 0).astype(np.float32), steering, sensitive
 
 
 def fixed_confusions(errors: Floats) -> Confusions:
@@ -47,17 +62,15 @@ def fixed_confusions(errors: Floats) -> Confusions:
         within=weights / max(weights.sum() / 2, 1e-300),
         pairs=np.zeros((0, 2), dtype=np.int64),
         across=np.zeros((0, ANGLE_STEPS), dtype=np.float32),
+        steering=0,
+        sensitive=0,
     )
-
-
-def _wedge_spectrum(terms: Complexes, size: int) -> Complexes:
-    """Fourier coefficients of the probability of a wedge, by its angle from the sent point."""
-    return np.asarray(terms * np.sinc(np.arange(len(terms)) / size) / size, dtype=np.complex128)
 
 
 def _own_ring(spectrum: Complexes, size: int) -> Floats:
     steps = np.arange(size)
-    phasors = np.exp(1j * math.tau / size * np.outer(steps, np.arange(len(spectrum))))
-    by_step = np.maximum(2 * (phasors * spectrum).sum(axis=1).real - spectrum[0].real, 0.0)
+    folded = np.zeros(-(-len(spectrum) // size) * size, dtype=np.complex128)
+    folded[: len(spectrum)] = spectrum
+    by_step = 2 * size * np.fft.ifft(folded.reshape(-1, size).sum(axis=0)).real - spectrum[0].real
     by_step[0] = 0.0
-    return np.asarray(by_step[(steps[None, :] - steps[:, None]) % size], dtype=np.float64)
+    return np.maximum(by_step, 0.0)[(steps[None, :] - steps[:, None]) % size]

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from atlas.model.arrays import Floats
-from atlas.model.density import harmonics, residual_angle
+from atlas.model.density import harmonics, residual_angles
 from atlas.model.jit import kernel, leaf_kernel
 
 _ROW_SCALE = 3.0
@@ -100,16 +100,14 @@ def _row(
     return (panels[0] - right).sum(axis=1), np.log(above), np.log(below)
 
 
-@kernel
 def _compensated(kappa: float, r: Floats, r0: float, negligible: bool) -> Floats:
     """The real parts of a ring's own compensated harmonics."""
-    turn, tolerance = np.empty(len(r)), np.empty(len(r))
-    for i in range(len(r)):
-        turn[i] = -residual_angle(kappa, r[i], r0)
-        # Absolute for the phase error, and relative for the tails far from r0.
-        relative = 1e-6 * r[i] / (r[i] + r0 + 1) * math.exp(-((r[i] - r0) ** 2))
-        tolerance[i] = np.inf if negligible else min(1e-17, relative)
-    return harmonics(kappa, r, r0, turn, tolerance, np.int64(1)).real.copy()
+    # Absolute for the phase error, and relative for the tails far from r0.
+    tolerance = np.minimum(1e-17, 1e-6 * r / (r + r0 + 1) * np.exp(-((r - r0) ** 2)))
+    if negligible:
+        tolerance[:] = np.inf
+    turn = -residual_angles(kappa, r, np.full(len(r), r0))
+    return harmonics(kappa, r, r0, turn, tolerance, 1).real
 
 
 @kernel

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from atlas.model.arrays import Floats
+from atlas.model.arrays import Floats, Ints
 from atlas.model.jit import kernel
 from atlas.model.link import Channel
 from atlas.search.abandon import Rings
@@ -17,8 +17,8 @@ from atlas.search.tables import Tables, locate, log_phase_error
 
 MAX_EXHAUSTIVE_UNIFORM_ORDER = 16
 _LISTED = 40
-# A ring vector is passed over if one ring's phase errors alone are this many times the best total.
-_HOPELESS = math.log(4)
+# A ring vector is passed over if a lower bound on its errors is this many times the best total.
+_HOPELESS = math.log(1.5)
 
 
 def search_uniform(order: int, channel: Channel) -> Outcome:
@@ -53,17 +53,30 @@ def _score_all(tables: Tables, order: int, energy: float) -> Floats:
                 radii[count] = count + (sizes[0] > 1)
                 total += size * radii[count] ** 2
                 count, size = count + 1, 0
-        bound = -np.inf
+        spacing = math.sqrt(energy / total)
         for ring in range(count):
-            radii[ring] *= math.sqrt(energy / total)
-            if sizes[ring] > 1:
-                log_error = log_phase_error(tables.phase, sizes[ring], locate(radii[ring]))[0]
-                bound = max(bound, log_error + math.log(sizes[ring]))
+            radii[ring] *= spacing
+        bound = _lower_bound(tables, sizes[:count], radii[:count], spacing)
         if bound < best + _HOPELESS:
             bound = chain_cost(tables, sizes[:count], radii[:count], weights, 1.0, slope)
             best = min(best, bound)
         costs[cuts] = bound
     return costs
+
+
+@kernel
+def _lower_bound(tables: Tables, sizes: Ints, radii: Floats, spacing: float) -> float:
+    """ln of the ring errors of disjoint pairs, or of one ring's phase errors, whichever is more."""
+    pairs = 0
+    for ring in range(1, len(sizes), 2):
+        pairs += min(sizes[ring - 1], sizes[ring])
+    # Telling two amplitudes apart is no easier than telling two points that far apart.
+    bound = np.log(pairs * math.erfc(spacing / 2))
+    for ring in range(len(sizes)):
+        if sizes[ring] > 1:
+            log_error = log_phase_error(tables.phase, sizes[ring], locate(radii[ring]))[0]
+            bound = max(bound, log_error + math.log(sizes[ring]))
+    return float(bound)
 
 
 def _descend(pool: Pool, starts: list[Candidate]) -> list[Candidate]:
