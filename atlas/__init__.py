@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from atlas.model.design import Design
     from atlas.model.evaluation import evaluate
     from atlas.model.link import Link
-    from atlas.query import Atlas
+    from atlas.query.atlas import Atlas
     from atlas.search.solve import optimize
 
 __all__ = [
@@ -32,7 +32,7 @@ __all__ = [
 
 # Loaded on first use, so that a look-up does not pay for numba.
 _HOMES = {
-    "Atlas": "atlas.query",
+    "Atlas": "atlas.query.atlas",
     "Constellation": "atlas.model.constellation",
     "Design": "atlas.model.design",
     "Link": "atlas.model.link",

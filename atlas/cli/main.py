@@ -1,5 +1,7 @@
 """The entry point: finds the command, and turns failures into one message and an exit status."""
 
+import logging
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -8,30 +10,31 @@ import click
 from atlas.errors import AtlasError, InputError
 from atlas.version import __version__
 
-# Each is `command` in the module of its name, imported only when it is called or listed.
-COMMANDS = (
-    "best",
-    "top",
-    "sweep",
-    "min-power",
-    "reach",
-    "max-order",
-    "gain",
-    "coverage",
-    "optimize",
-    "evaluate",
-    "simulate",
-    "export",
-    "plot",
-    "reproduce",
-    "populate",
-    "status",
-    "verify",
-    "merge",
-    "upgrade",
-    "serve",
-    "dashboard",
-)
+# The module that holds each command, imported only when the command is called or listed.
+COMMANDS = {
+    "best": "look_up",
+    "top": "look_up",
+    "sweep": "look_up",
+    "coverage": "look_up",
+    "min-power": "plan",
+    "reach": "plan",
+    "max-order": "plan",
+    "gain": "plan",
+    "optimize": "optimize",
+    "evaluate": "analyse",
+    "simulate": "analyse",
+    "export": "outputs",
+    "plot": "outputs",
+    "reproduce": "outputs",
+    "populate": "populate",
+    "status": "maintain",
+    "verify": "verify",
+    "merge": "maintain",
+    "snapshot": "maintain",
+    "upgrade": "maintain",
+    "serve": "servers",
+    "dashboard": "servers",
+}
 
 
 class _Commands(click.Group):
@@ -41,7 +44,8 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        command: click.Command = import_module(f"atlas.cli.{cmd_name.replace('-', '_')}").command
+        module = import_module(f"atlas.cli.{COMMANDS[cmd_name]}")
+        command: click.Command = getattr(module, cmd_name.replace("-", "_"))
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -62,3 +66,7 @@ class _WrongCall(click.ClickException):
 @click.version_option(__version__, prog_name="apsk-atlas")
 def main() -> None:
     """Optimal APSK constellations for fibre links with nonlinear phase noise."""
+    log = logging.getLogger("atlas")
+    if sys.stderr.isatty() and not log.handlers:  # notes on why a command is taking its time
+        log.setLevel(logging.INFO)
+        log.addHandler(logging.StreamHandler())

@@ -5,6 +5,8 @@ from typing import Any
 
 import click
 
+from atlas.errors import InputError
+
 
 class NumberList(click.ParamType):
     """Numbers separated by commas, such as `4,4` or `0.424,1`."""
@@ -52,3 +54,19 @@ db_option = click.option(
     help="The atlas. Default: $APSK_ATLAS_DB, else (for reading) the bundled one.",
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+csv_option = click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
+target_option = click.option(
+    "--target", type=float, required=True, help="The error rate to meet, such as 3.8e-3."
+)
+workers_option = click.option(
+    "--workers", type=int, help="Local worker processes.  [default: one per core]"
+)
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Use this Dask scheduler and its workers instead."
+)
+
+
+def writable_db(db: str | None) -> str:
+    if not db:
+        raise InputError("Say which atlas to write, with --db FILE or $APSK_ATLAS_DB.")
+    return db

@@ -1,11 +1,17 @@
-"""Designs as text and as JSON."""
+"""Results as text, CSV and JSON."""
 
 import json
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import click
 
+from atlas.errors import InputError
 from atlas.model.design import Design, format_rate
+from atlas.query.table import Table
+
+if TYPE_CHECKING:
+    from atlas.query.planning import Answer
 
 
 def show_json(document: object) -> None:
@@ -17,6 +23,23 @@ def show_design(design: Design, as_json: bool) -> None:
         show_json(design.to_dict())
     else:
         click.echo(describe_design(design))
+
+
+def show_table(table: Table, as_json: bool, as_csv: bool) -> None:
+    if as_json and as_csv:
+        raise InputError("Give --json or --csv, not both.")
+    if as_json:
+        show_json(table.to_records())
+    else:
+        click.echo(table.to_csv() if as_csv else table, nl=not as_csv)
+
+
+def show_answer(headline: str, answer: "Answer", as_json: bool) -> None:
+    if as_json:
+        show_json(answer.to_dict())
+        return
+    edge = " The atlas ends here, so a larger one may do better." * answer.limited_by_coverage
+    click.echo(f"{headline}.{edge}\n\n{describe_design(answer.design)}")
 
 
 def describe_design(design: Design) -> str:

@@ -1,9 +1,11 @@
 """Compiles numerical kernels, with a cache that can be trusted."""
 
 import hashlib
+import logging
 import os
 import tempfile
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -53,8 +55,15 @@ def _cache_folder(digest: str) -> Path | None:
     try:
         root = numba.config.CACHE_DIR or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
         folder = Path(root) / "apsk-atlas" / digest
+        if not folder.exists():
+            _announce_compiling()
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except (OSError, RuntimeError):
         return None
     return folder
+
+
+@cache
+def _announce_compiling() -> None:
+    logging.getLogger(__name__).info("Compiling for first use; this takes up to a minute.")

@@ -33,6 +33,14 @@ def with_rivals(point: PointDesigns, rivals: PointDesigns) -> PointDesigns:
     return merged
 
 
+def same_designs(first: PointDesigns, second: PointDesigns) -> bool:
+    first_shapes, second_shapes = (
+        {role: [design.constellation for design in listed] for role, listed in point.items()}
+        for point in (first, second)
+    )
+    return first_shapes == second_shapes
+
+
 def _merit(design: Design, objective: Objective) -> tuple[bool, float, float]:
     # Rounded, so that the noise between two equal SEPs does not outrank the better labeling.
     return not design.below_floor, float(f"{design.error_rate(objective):.9e}"), design.bep

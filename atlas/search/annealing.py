@@ -25,16 +25,15 @@ class Confusions(NamedTuple):
 
     first: Ints  # each ring's first point, and the order at the end
     angle: Ints  # each point's angle within its ring
-    within: Floats  # [i, j], for two points of one ring
-    pairs: Ints  # the (inner, outer) rings that get confused
+    fixed: Floats  # [i, j], where the offsets do not matter, as within a ring
+    pairs: Ints  # the (inner, outer) rings for which they do
     across: NDArray[np.float32]  # [pair, angle of the outer point from the inner one]
-    steering: int  # the first this many pairs are enough to place the rings roughly,
-    sensitive: int  # and the first this many are all that depend on the offsets
+    steering: int  # the first this many pairs are enough to place the rings roughly
 
 
 @kernel
 def weight_matrix(problem: Confusions, offsets: Ints) -> Floats:
-    weights = problem.within.copy()
+    weights = problem.fixed.copy()
     for pair in range(len(problem.pairs)):
         inner, outer = problem.pairs[pair, 0], problem.pairs[pair, 1]
         for i in range(problem.first[inner], problem.first[inner + 1]):
@@ -94,17 +93,17 @@ def descend(problem: Confusions, labels: Ints, offsets: Ints) -> float:
 @kernel
 def _tune_offsets(problem: Confusions, labels: Ints, offsets: Ints, scan: bool) -> None:
     """Turn each ring, with all outside it, to its best angle: a coarse scan, then halving."""
-    rings = len(offsets)
+    rings, pairs = len(offsets), len(problem.pairs)
     for ring in range(1, rings):
         coarse, least = 0, np.inf
         for turn in range(0, ANGLE_STEPS if scan else 0, 64):
             cost = _turned_cost(problem, problem.steering, labels, offsets, ring, rings, turn)
             if cost < least - 1e-12:
                 coarse, least = turn, cost
-        best, least = 0, _turned_cost(problem, problem.sensitive, labels, offsets, ring, rings, 0)
+        best, least = 0, _turned_cost(problem, pairs, labels, offsets, ring, rings, 0)
         for step in (coarse, 32, 16, 8, 4, 2, 1):
             for turn in (best + step, best - step):
-                cost = _turned_cost(problem, problem.sensitive, labels, offsets, ring, rings, turn)
+                cost = _turned_cost(problem, pairs, labels, offsets, ring, rings, turn)
                 if cost < least - 1e-12:
                     best, least = turn, cost
                     break

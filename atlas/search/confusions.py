@@ -1,7 +1,6 @@
 """A constellation's confusion probabilities, as functions of its ring offsets."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from atlas.model.arrays import Complexes, Floats, Ints
 from atlas.model.two_stage import TwoStageDetector
@@ -36,20 +35,22 @@ def apsk_confusions(detector: TwoStageDetector, rough_sep: float) -> tuple[Confu
     pairs = np.array(list(spectra), dtype=np.int64).reshape(-1, 2)
     shares = np.array(list(spectra.values())).reshape(-1, length) / scale
     angle = np.array([round(k * ANGLE_STEPS / size) for size in sizes for k in range(size)])
-    tables = _across_rings(pairs, shares, detector.sizes)
-    return Confusions(first, angle, within / scale, *tables), errors / first[-1]
+    by_swing, steering = _worth_tabulating(pairs, shares, detector.sizes)
+    constant = np.zeros((len(sizes),) * 2)
+    constant[pairs[:, 0], pairs[:, 1]] = shares[:, 0].real
+    within = within / scale + (constant + constant.T).repeat(sizes, axis=0).repeat(sizes, axis=1)
+    across = np.fft.irfft((shares[by_swing] * ANGLE_STEPS).astype(np.complex64), ANGLE_STEPS)
+    tables = np.maximum(across, 0).astype(np.float32)
+    return Confusions(first, angle, within, pairs[by_swing], tables, steering), errors / first[-1]
 
 
-def _across_rings(
-    pairs: Ints, spectra: Complexes, sizes: Ints
-) -> tuple[Ints, NDArray[np.float32], int, int]:
-    """Tabulate each pair of rings, those that depend most on their offsets first."""
+def _worth_tabulating(pairs: Ints, spectra: Complexes, sizes: Ints) -> tuple[Ints, int]:
+    """The pairs of rings that depend on their offsets, most first, and how many do so strongly."""
     swing = np.abs(spectra[:, 1:]).max(axis=1, initial=0.0) * sizes[pairs].prod(axis=1)
-    by_swing = np.argsort(-swing, kind="stable")
-    across = np.fft.irfft((spectra[by_swing] * ANGLE_STEPS).astype(np.complex64), ANGLE_STEPS)
-    steering = int(np.count_nonzero(swing > 0.2 / len(sizes) * swing.max(initial=0.0)))
-    sensitive = max(steering, int(np.count_nonzero(swing > 10 * _NEGLIGIBLE_SHARE)))
-    return pairs[by_swing], np.maximum(across, 0).astype(np.float32), steering, sensitive
+    # The caps bite only where the noise covers dozens of rings, and no offset matters much.
+    count = min(int(np.count_nonzero(swing > _NEGLIGIBLE_SHARE)), 8 * len(sizes))
+    strong = int(np.count_nonzero(swing > 0.2 / len(sizes) * swing.max(initial=0.0)))
+    return np.argsort(-swing, kind="stable")[:count], min(strong, count, 3 * len(sizes))
 
 
 def fixed_confusions(errors: Floats) -> Confusions:
@@ -59,11 +60,10 @@ def fixed_confusions(errors: Floats) -> Confusions:
     return Confusions(
         first=np.array([0, len(errors)]),
         angle=np.zeros(len(errors), dtype=np.int64),
-        within=weights / max(weights.sum() / 2, 1e-300),
+        fixed=weights / max(weights.sum() / 2, 1e-300),
         pairs=np.zeros((0, 2), dtype=np.int64),
         across=np.zeros((0, ANGLE_STEPS), dtype=np.float32),
         steering=0,
-        sensitive=0,
     )
 
 

@@ -48,13 +48,15 @@ def _transfers(pool: Pool, candidate: Candidate) -> Iterator[Start]:
 
     def price(changes: dict[int, int]) -> float:
         rings, radii = moved(candidate, changes)
-        possible = 1 < sum(rings) and max(rings) <= pool.order
+        possible = sum(rings) > 1 and max(rings) <= pool.order
         return pool.refine(rings, radii, 1e-4).cost if possible else float("inf")
 
     # Among a run of single points, removing any one gives the same ring vector.
     donors = [k for k in range(count) if candidate.rings[k : k + 2] != (1, 1)]
     removals = sorted((price({k: -1}), k) for k in donors)
-    takers = [k for k in range(-1, count + 1) if k < 3 or candidate.rings[k - 2 : k + 1] != (1,) * 3]
+    takers = [
+        k for k in range(-1, count + 1) if k < 3 or candidate.rings[k - 2 : k + 1] != (1,) * 3
+    ]
     additions = sorted((price({k: 1}), k) for k in takers)
     pairs = sorted(
         (less + more, source, target)

@@ -96,5 +96,7 @@ class Pool:
     def log_sep(self, candidate: Candidate) -> float:
         """The same as a logarithm, which stays right at any temperature."""
         sizes, slope = np.array(candidate.rings), np.empty(len(candidate.rings))
-        cost = chain_cost(self.tables, sizes, candidate.radii, np.zeros((len(sizes), 3)), 1.0, slope)
+        cost = chain_cost(
+            self.tables, sizes, candidate.radii, np.zeros((len(sizes), 3)), 1.0, slope
+        )
         return cost - math.log(self.order)

@@ -1,15 +1,17 @@
 """The paper's three problems (section IV-A), solved on the tables."""
 
 import math
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from atlas.model.arrays import Floats
+from atlas.model.arrays import Floats, Ints
 from atlas.model.constellation import uniform_radii
 from atlas.model.design import SearchReport
 from atlas.model.link import Channel
+from atlas.model.ranking import KEPT
 from atlas.search.abandon import Rings
 from atlas.search.ladder import bracket
 from atlas.search.moves import improve
@@ -17,6 +19,7 @@ from atlas.search.pool import FINE, SCALE_ONLY, Candidate, Pool
 
 MAX_EXHAUSTIVE_ORDER = 8
 FINALISTS = 6
+_LN_3 = math.log(3)  # an error costs at most three bits up to that order
 
 
 class Outcome(NamedTuple):
@@ -48,12 +51,19 @@ def search_joint(order: int, channel: Channel) -> Outcome:
 def search_all(order: int, channel: Channel) -> Outcome:
     pool = Pool(order, channel)
     vectors = all_ring_vectors(order)
-    pool.set_temperature(min(pool.uniform(rings).cost for rings in vectors))
-    for rings in vectors:
-        for radii in _promising_starts(pool, rings, count=1):
-            pool.add(rings, radii)
-    leaders = [candidate.rings for candidate in pool.ranked()[: 2 * FINALISTS]]
-    for rings in vectors if pool.is_crowded(pool.ranked()[0]) else leaders:
+    bounds = _lower_bounds(pool)
+    hopeful_first = np.argsort(bounds, kind="stable").tolist()
+    pool.set_temperature(min(pool.uniform(vectors[index]).cost for index in hopeful_first[:8]))
+    for index in hopeful_first:
+        costs = sorted(candidate.cost for candidate in pool.found.values())
+        # It could be neither a runner-up nor, even with perfect labels, the best by BEP.
+        if len(costs) >= KEPT["sep"] and bounds[index] > max(
+            costs[KEPT["sep"] - 1], costs[0] + _LN_3
+        ):
+            break
+        for radii in _promising_starts(pool, vectors[index], count=1):
+            pool.add(vectors[index], radii, 1e-4)
+    for rings in vectors if pool.is_crowded(pool.ranked()[0]) else ():
         for radii in _promising_starts(pool, rings, count=4):
             pool.add(rings, radii)
     return Outcome(pool, _finish(pool), exhaustive=True, examined=len(vectors))
@@ -97,7 +107,7 @@ def _finish(pool: Pool) -> list[Candidate]:
     return [pool.completed(candidate) for candidate in pool.ranked()]
 
 
-def _promising_starts(pool: Pool, rings: Rings, count: int) -> list[Floats]:
+def _promising_starts(pool: Pool, rings: Rings, count: int) -> list[Sequence[float]]:
     """Uniform radii, and the `count` other starts that score best as they are."""
     uniform, *others = _starts(pool, rings, thorough=count > 1)
     if len(others) > count:
@@ -105,20 +115,41 @@ def _promising_starts(pool: Pool, rings: Rings, count: int) -> list[Floats]:
     return [uniform, *others[:count]]
 
 
-def _starts(pool: Pool, rings: Rings, thorough: bool = True) -> list[Floats]:
+def _starts(pool: Pool, rings: Rings, thorough: bool = True) -> list[Sequence[float]]:
     """Uniform radii; then compact inner rings, with the power left over in the outer ones."""
-    uniform, sizes = np.array(uniform_radii(rings)), np.array(rings)
-    energy = pool.order * pool.channel.snr
-    spacing = math.sqrt(energy / (sizes @ uniform**2))
-    starts = [uniform]
-    shrinks = (0.05, 0.35, 0.7) if thorough else ()
-    spacings = [spacing * f for f in shrinks] + [gap for gap in (3, 5, 7, 12) if gap < spacing]
-    for compact in range(1, len(rings)) if thorough else range(1, len(rings))[-1:]:
-        outer = np.arange(len(rings)) >= compact
-        for gap in spacings if uniform[compact - 1] > 0 else ():
-            radii = uniform * gap
+    uniform, energy = uniform_radii(rings), pool.order * pool.channel.snr
+    unit_energy = sum(size * radius**2 for size, radius in zip(rings, uniform, strict=True))
+    spacing = math.sqrt(energy / unit_energy)
+    gaps = [gap for gap in (3, 5, 7, 12) if gap < 0.9 * spacing]
+    gaps += [share * spacing for share in (0.05, 0.35, 0.7) if thorough]
+    starts: list[Sequence[float]] = [uniform]
+    for compact in range(1 + (rings[0] == 1), len(rings))[0 if thorough else -1 :]:
+        count = sum(rings[compact:])
+        centre = sum(s * r for s, r in zip(rings[compact:], uniform[compact:], strict=True)) / count
+        for gap in gaps:
             # The shift s of the outer rings solves Σ l (r + s)² = energy.
-            count, moment = sizes @ outer, sizes @ (radii * outer)
-            spare = energy - sizes @ radii**2
-            starts.append(radii + outer * (math.sqrt(moment**2 + count * spare) - moment) / count)
+            spare = (energy - unit_energy * gap**2) / count
+            shift = math.sqrt((centre * gap) ** 2 + spare) - centre * gap
+            starts.append([r * gap + shift * (k >= compact) for k, r in enumerate(uniform)])
     return starts
+
+
+def _lower_bounds(pool: Pool) -> Floats:
+    """For every ring vector, a cost that no radii get under.
+
+    A ring makes at least the phase errors of its best radius. Some two rings are no farther apart
+    than even spacing allows, and are confused at least as often as two points at that distance.
+    """
+    sizes = _padded_vectors(pool.order)
+    least = pool.tables.phase.min(axis=1) * 1.02 - 0.02  # less what can hide between the rows
+    phase = np.where(sizes > 1, least[sizes] + np.log(np.maximum(sizes, 1)), -np.inf).max(axis=1)
+    spread = sizes @ np.arange(pool.order) ** 2
+    gap = np.sqrt(pool.order * pool.channel.snr / np.maximum(spread, 1e-9))
+    # ln erfc(x) is above this for all x ≥ 0 (DLMF 7.8.3).
+    confusion = -(gap**2) / 4 - np.log1p(math.sqrt(math.pi) * gap / 2)
+    return np.asarray(np.maximum(phase, confusion), dtype=np.float64)
+
+
+@cache
+def _padded_vectors(order: int) -> Ints:
+    return np.array([rings + (0,) * (order - len(rings)) for rings in all_ring_vectors(order)])

@@ -1,0 +1,81 @@
+"""`status`, `merge`, `snapshot` and `upgrade`: the care of an atlas."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import atlas
+from atlas.cli.options import db_option, json_option, writable_db
+from atlas.cli.show import show_json
+from atlas.query.table import Table
+
+_NOTES = {
+    "failed": "points failed; the same populate command tries them again",
+    "outdated": "points come from an older method; `populate --recompute-outdated` redoes them",
+    "awaiting_exchange": "points have not tried their neighbours' designs; `populate` does that",
+}
+
+
+@click.command()
+@db_option
+@json_option
+def status(db: str | None, as_json: bool) -> None:
+    """Show what an atlas holds, its runs and its failures."""
+    with atlas.Atlas.open(db) as stored:
+        report = stored.status()
+    if as_json:
+        show_json(report)
+        return
+    click.echo(f"{report['database']}: {report['points']:,} points, format {report['format']}")
+    for name, note in _NOTES.items():
+        if report[name]:
+            click.echo(f"{report[name]:,} {note}.")
+    for section in ("coverage", "links", "runs", "failures"):
+        records: list[dict[str, Any]] = report[section]
+        if records:
+            click.echo(f"\n{section.capitalize()}\n{Table.from_records(list(records[0]), records)}")
+
+
+@click.command()
+@click.argument("source")
+@db_option
+@json_option
+def merge(source: str, db: str | None, as_json: bool) -> None:
+    """Copy the atlas SOURCE into --db, keeping the better designs."""
+    from atlas.store.merge import merge_atlases
+
+    changes = merge_atlases(source, writable_db(db))
+    counts = {name: changes[name] for name in ("inserted", "improved", "replaced", "kept")}
+    if as_json:
+        show_json(counts)
+    else:
+        click.echo("Points " + ", ".join(f"{name}: {n:,}" for name, n in counts.items()) + ".")
+
+
+@click.command()
+@click.argument("target", type=click.Path(dir_okay=False, path_type=Path))
+@db_option
+def snapshot(target: Path, db: str | None) -> None:
+    """Copy a SQLite atlas to the new file TARGET, even while it is written."""
+    from atlas.store.reader import Reader
+
+    with Reader(db) as reader:
+        reader.database.copy_to(target)
+    click.echo(f"Wrote {target}.")
+
+
+@click.command()
+@db_option
+@json_option
+def upgrade(db: str | None, as_json: bool) -> None:
+    """Migrate an atlas to this release's format."""
+    from atlas.store.schema import upgrade_schema
+
+    before, after = upgrade_schema(writable_db(db))
+    if as_json:
+        show_json({"from": before, "to": after})
+    elif before == after:
+        click.echo(f"The atlas already has the current format, {after}.")
+    else:
+        click.echo(f"Upgraded from {before or 'an empty database'} to format {after}.")

@@ -1,0 +1,52 @@
+"""`apsk-atlas optimize`."""
+
+import click
+
+import atlas
+from atlas.cli.link_options import link_options
+from atlas.cli.options import (
+    json_option,
+    length_option,
+    objective_option,
+    order_option,
+    power_option,
+    rings_option,
+)
+from atlas.cli.show import show_design
+from atlas.model.checks import check_order
+from atlas.model.design import Objective
+from atlas.model.link import Link
+
+
+@click.command()
+@order_option
+@power_option
+@length_option
+@objective_option
+@click.option("--uniform", is_flag=True, help="Keep the radii evenly spaced.")
+@rings_option
+@link_options
+@json_option
+def optimize(
+    order: int,
+    power_dbm: float,
+    length_km: float,
+    objective: Objective,
+    uniform: bool,
+    rings: tuple[int, ...] | None,
+    link: Link,
+    as_json: bool,
+) -> None:
+    """Search for the best design at one point, without an atlas."""
+    check_order(order)  # before the search is loaded, so that a wrong call fails at once
+    link.channel(power_dbm, length_km)
+    design = atlas.optimize(
+        order=order,
+        power_dbm=power_dbm,
+        length_km=length_km,
+        objective=objective,
+        uniform=uniform,
+        rings=rings,
+        link=link,
+    )
+    show_design(design, as_json)

@@ -1,0 +1,104 @@
+"""Turns text, as editors and spreadsheets save it, into rows of cells."""
+
+import codecs
+import csv
+import re
+import unicodedata
+from typing import NamedTuple
+
+from atlas.errors import InputError
+
+_NUMBER = r"(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?"
+_SPACED_COMPLEX = re.compile(rf"(?<=[\d.]) *([+-]) *({_NUMBER}) ?\*?([ij])\b", re.IGNORECASE)
+_BRACKETED_BITS = re.compile(r"\[ *[01](?:[ ,]+[01])* *\]")
+_DECIMAL_COMMAS = re.compile(r"\s*[+-]?\d[\d,e+ij-]*(\s+[+-]?\d[\d,e+ij-]*)+\s*", re.IGNORECASE)
+_COMMENT = re.compile(r"\s*\"?(#|%|//)")
+
+
+class Line(NamedTuple):
+    place: str
+    cells: list[str]
+    comment: bool
+
+    @property
+    def is_data(self) -> bool:
+        """More numbers than words, or a complex number; so a title with a number is none."""
+        filled = [cell for cell in self.cells if cell]
+        numbers = [cell for cell in filled if number(cell) is not None]
+        return not self.comment and (
+            2 * len(numbers) > len(filled) or any(cell.rstrip(")")[-1] in "ij" for cell in numbers)
+        )
+
+
+def decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif data[1::2].count(0) > len(data) / 4 or data[::2].count(0) > len(data) / 4:
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    else:
+        encoding = "utf-8-sig"
+    # Numbers are ASCII, so a legacy code page can only spoil a title.
+    text = data.decode(encoding, errors="replace").rstrip("\x1a\0")
+    if "\0" in text or data.startswith((b"PK\x03\x04", b"\x80")):
+        raise InputError("this is not text. Save it as CSV, JSON, .npy or .mat.")
+    return re.sub("[\ufeff\u200b]", "", re.sub("[\u2212\u2013]", "-", text)).replace("\xa0", " ")
+
+
+def split_lines(text: str) -> list[Line]:
+    """Every line that is not blank, without the columns that are empty throughout."""
+    lines = re.split(r"\r\n|\r|\n", unicodedata.normalize("NFKC", text))
+    lines = [_BRACKETED_BITS.sub(lambda m: re.sub(r"\D", "", m[0]), line) for line in lines]
+    lines = [_SPACED_COMPLEX.sub(r"\1\2\3", line) for line in lines]
+    delimiter = _delimiter(
+        [line for line in lines if re.search(r"\d", line) and not _COMMENT.match(line)]
+    )
+    split = []
+    for index, line in enumerate(lines, start=1):
+        mark = _COMMENT.match(line)
+        content = line[mark.end() :] if mark else re.sub(r"\s#.*", "", line)
+        cells = _cells(content, delimiter, f"line {index}")
+        if any(cells):
+            split.append(Line(f"line {index}", cells, comment=bool(mark)))
+    used = sorted(
+        {i for line in split if line.is_data for i, cell in enumerate(line.cells) if cell}
+    )
+    return [line._replace(cells=_pick(line, used)) for line in split]
+
+
+def number(cell: str) -> complex | None:
+    text = cell.lower().replace(",", ".").replace("+-", "-").strip("()")
+    if not re.fullmatch(r"[\d.e+-]*\d[\d.e+-]*[ij]?|[+-]?(nan|inf)", text):
+        return None
+    try:
+        return complex(re.sub("i$", "j", text))
+    except ValueError:
+        return None
+
+
+def _delimiter(lines: list[str]) -> str | None:
+    """The one that most lines have; None for white space."""
+    for delimiter in ";\t|,":
+        if 2 * sum(delimiter in line.strip(" \t") for line in lines) > len(lines):
+            spaced = sum(
+                bool(_DECIMAL_COMMAS.fullmatch(line)) and ", " not in line for line in lines
+            )
+            return None if delimiter == "," and 2 * spaced > len(lines) else delimiter
+    return None
+
+
+def _cells(line: str, delimiter: str | None, place: str) -> list[str]:
+    if delimiter is None:
+        return [cell.strip('"') for cell in line.split()]
+    try:
+        row = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error as error:
+        raise InputError(f"{place}: {error}.") from error
+    return [re.sub(r"^'|^=\"|[\"']$", "", cell.strip()).strip() for cell in row]
+
+
+def _pick(line: Line, used: list[int]) -> list[str]:
+    """Text that lies wholly outside the data's columns, such as a title, stays as it is."""
+    picked = [line.cells[i] if i < len(line.cells) else "" for i in used]
+    return picked if any(picked) else line.cells

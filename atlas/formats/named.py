@@ -1,0 +1,63 @@
+"""Standard constellations by name: 8psk, 16qam, dvbs2-16apsk, dvbs2-32apsk-5/6 and the like."""
+
+import math
+import re
+
+from atlas.errors import InputError
+from atlas.model.constellation import Constellation
+
+# Radius ratios by code rate, and labels counter-clockwise, as in GNU Radio's DVB-S2 modulator.
+_DVB_RATIOS: dict[int, dict[str, tuple[float, ...]]] = {
+    16: {
+        "2/3": (3.15,),
+        "3/4": (2.85,),
+        "4/5": (2.75,),
+        "5/6": (2.70,),
+        "8/9": (2.60,),
+        "9/10": (2.57,),
+    },
+    32: {
+        "3/4": (2.84, 5.27),
+        "4/5": (2.72, 4.87),
+        "5/6": (2.64, 4.64),
+        "8/9": (2.54, 4.33),
+        "9/10": (2.53, 4.30),
+    },
+}
+_DVB_LABELS = {
+    16: ((12, 14, 15, 13), (4, 0, 8, 10, 2, 6, 7, 3, 11, 9, 1, 5)),
+    32: (
+        (17, 21, 23, 19),
+        (16, 0, 1, 5, 4, 20, 22, 6, 7, 3, 2, 18),
+        (24, 8, 25, 9, 13, 29, 12, 28, 30, 14, 31, 15, 11, 27, 10, 26),
+    ),
+}
+_DVB_OFFSETS_RAD = (math.pi / 4, math.pi / 12, 0.0)
+_DEFAULT_RATE = "3/4"
+
+KNOWN_NAMES = "bpsk, qpsk, 8psk, 16qam, 64qam, dvbs2-16apsk, dvbs2-32apsk-5/6"
+
+
+def named(name: str) -> tuple[Constellation, str] | None:
+    """The constellation and where its labels come from, or None if this is no such name."""
+    plain = re.sub(r"[-_ ]", "", name.lower())
+    plain = {"bpsk": "2psk", "qpsk": "4qam"}.get(plain, plain)
+    if match := re.fullmatch(r"(\d{1,6})(psk|qam)|(psk|qam)(\d{1,6})", plain):
+        build = Constellation.psk if "psk" in plain else Constellation.qam
+        return build(int(match[1] or match[4])), "the binary reflected Gray code"
+    if match := re.fullmatch(r"(?:dvbs2)?(16|32)apsk(\d+/\d+)?", plain):
+        rate = match[2] or _DEFAULT_RATE
+        return _dvb_s2(int(match[1]), rate), f"DVB-S2, with the radii of code rate {rate}"
+    return None
+
+
+def _dvb_s2(order: int, rate: str) -> Constellation:
+    if rate not in _DVB_RATIOS[order]:
+        raise InputError(f"DVB-S2 {order}-APSK has the rates {', '.join(_DVB_RATIOS[order])}.")
+    rings = _DVB_LABELS[order]
+    return Constellation.apsk(
+        map(len, rings),
+        (1.0, *_DVB_RATIOS[order][rate]),
+        _DVB_OFFSETS_RAD[: len(rings)],
+        (label for ring in rings for label in ring),
+    )

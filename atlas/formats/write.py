@@ -1,0 +1,125 @@
+"""Writes a design for other tools: points in label order, at unit mean power."""
+
+import io
+import json
+import math
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from atlas.errors import AtlasError, InputError
+from atlas.formats.raw import reversed_bits
+from atlas.model.arrays import Complexes
+from atlas.model.design import Design, format_rate
+from atlas.model.link import dbm_to_watts
+
+NORMALISATION = "unit mean power"
+
+
+def export(design: Design, path: str | os.PathLike[str], *, format: str | None = None) -> None:
+    """Write json, csv, npy, mat or mod, by default as the suffix says. Replaces an old file."""
+    target = Path(path)
+    write_whole(target, to_bytes(design, format or target.suffix.lstrip(".")))
+
+
+def to_bytes(design: Design, format: str) -> bytes:
+    if format.lower() not in WRITERS:
+        raise InputError(f"The format must be one of {', '.join(WRITERS)}, not {format!r}.")
+    shape = design.constellation
+    return WRITERS[format.lower()](design, shape.points[np.argsort(shape.labels)])
+
+
+def file_name(design: Design, format: str) -> str:
+    return f"apsk{design.order}_{design.power_dbm:g}dBm_{design.length_km:g}km.{format}"
+
+
+def write_whole(target: Path, data: bytes) -> None:
+    """A failed write leaves an earlier file as it was."""
+    try:
+        if target.exists() and not target.is_file():  # such as /dev/stdout
+            target.write_bytes(data)
+            return
+        with tempfile.TemporaryDirectory(dir=target.resolve().parent) as folder:
+            draft = Path(folder) / "draft"
+            draft.write_bytes(data)
+            draft.replace(target.resolve())
+    except OSError as error:
+        raise AtlasError(
+            f"Cannot write {target}: {error.strerror}. Choose another path."
+        ) from error
+
+
+def _scale_sqrt_w(design: Design) -> float:
+    return math.sqrt(dbm_to_watts(design.power_dbm))
+
+
+def _comments(design: Design, row_order: str) -> list[str]:
+    sep, bep = (format_rate(rate, design.below_floor) for rate in (design.sep, design.bep))
+    return [
+        f"# {design.order} points for {design.power_dbm:g} dBm over {design.length_km:g} km: "
+        f"two-stage SEP {sep} and BEP {bep}",
+        f"# At {NORMALISATION}. Multiply by {_scale_sqrt_w(design)!r} for sqrt(W)",
+        f"# {row_order}",
+    ]
+
+
+def _json(design: Design, points: Complexes) -> bytes:
+    document = {
+        "normalisation": NORMALISATION,
+        "scale_sqrt_w": _scale_sqrt_w(design),
+        "bit_order": "first bit most significant",
+        "points": [[point.real, point.imag] for point in points.tolist()],
+        "labels": list(range(design.order)),
+        "design": design.to_dict(),
+    }
+    lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())
+    return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def _csv(design: Design, points: Complexes) -> bytes:
+    bits = design.constellation.bits_per_symbol
+    rows = [f"{p.real!r},{p.imag!r},{n},{n:0{bits}b}" for n, p in enumerate(points.tolist())]
+    head = _comments(design, "In label order with the first bit most significant")
+    return "\n".join([*head, "i,q,label,bits", *rows, ""]).encode()
+
+
+def _npy(_: Design, points: Complexes) -> bytes:
+    buffer = io.BytesIO()
+    np.save(buffer, points, allow_pickle=False)
+    return buffer.getvalue()
+
+
+def _mat(design: Design, points: Complexes) -> bytes:
+    from scipy.io import savemat
+
+    shifts = np.arange(design.constellation.bits_per_symbol)[::-1]
+    variables = {
+        "points": points[:, None],
+        "X": np.column_stack([points.real, points.imag]),
+        "Lbin": ((np.arange(design.order)[:, None] >> shifts) & 1).astype(np.float64),
+        "normalisation": NORMALISATION,
+        "scale_sqrt_w": _scale_sqrt_w(design),
+        **{name: getattr(design, name) for name in ("power_dbm", "length_km", "sep", "bep")},
+        "below_floor": design.below_floor,
+    }
+    buffer = io.BytesIO()
+    savemat(buffer, variables)
+    return buffer.getvalue()
+
+
+def _mod(design: Design, points: Complexes) -> bytes:
+    by_row = [complex(points[reversed_bits(row, design.order)]) for row in range(design.order)]
+    head = _comments(design, "The row number is the label with the first bit least significant")
+    return "\n".join([*head, *(f"{p.real!r} {p.imag!r}" for p in by_row), ""]).encode()
+
+
+WRITERS: dict[str, Callable[[Design, Complexes], bytes]] = {
+    "json": _json,
+    "csv": _csv,
+    "npy": _npy,
+    "mat": _mat,
+    "mod": _mod,
+}

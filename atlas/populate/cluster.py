@@ -1,0 +1,103 @@
+"""Starts a local Dask cluster, or joins an existing one."""
+
+import logging
+import signal
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from multiprocessing import resource_tracker
+
+import dask
+from dask.system import CPU_COUNT
+from distributed import Client, LocalCluster
+
+from atlas.errors import AtlasError, InputError
+
+MAX_LOCAL_WORKERS = 1024
+_CONNECT_TIMEOUT_S = 10
+
+
+def check_choice(workers: int | None, scheduler: str | None) -> None:
+    if workers is not None and scheduler is not None:
+        raise InputError("Give --workers or --scheduler, not both: a cluster has its own workers.")
+    if workers is not None and not 1 <= workers <= MAX_LOCAL_WORKERS:
+        raise InputError(f"--workers must be from 1 to {MAX_LOCAL_WORKERS}, not {workers}.")
+
+
+@contextmanager
+def connect(workers: int | None, scheduler: str | None, points: int) -> Iterator[Client]:
+    """By default one worker per core, but no more than there are points."""
+    with ExitStack() as stack:
+        stack.enter_context(_quiet_dask())
+        if scheduler is not None:
+            yield stack.enter_context(_join(scheduler))
+            return
+        scratch = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
+        stack.enter_context(dask.config.set({"temporary-directory": scratch}))
+        with _interrupts_held():
+            cluster = stack.enter_context(_local_cluster(workers or max(1, min(CPU_COUNT, points))))
+            client = stack.enter_context(Client(cluster))
+        yield client
+
+
+def _local_cluster(workers: int) -> LocalCluster:
+    return LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        processes=True,
+        host="127.0.0.1",
+        # Dask serves its health routes even without a dashboard, by default on every interface.
+        dashboard_address="127.0.0.1:0",
+        worker_dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        memory_limit=0,  # the tables are no Dask data, so pausing or spilling cannot free them
+        silence_logs=logging.CRITICAL,
+    )
+
+
+def _join(address: str) -> Client:
+    try:
+        return Client(address, timeout=_CONNECT_TIMEOUT_S)
+    except ValueError as error:
+        raise InputError(f"{address!r} is no scheduler address. Use tcp://HOST:PORT.") from error
+    except (OSError, RuntimeError) as error:
+        raise AtlasError(
+            f"No Dask scheduler answers at {address}. Start one with `dask scheduler`."
+        ) from error
+
+
+@contextmanager
+def _quiet_dask() -> Iterator[None]:
+    """Dask logs tracebacks for faults that we handle, and then report in one line."""
+    logger = logging.getLogger("distributed")
+    children = [logging.getLogger(f"distributed.{name}") for name in ("client", "scheduler")]
+    levels = {each: each.level for each in (logger, *children)}
+    for each in levels:
+        each.setLevel(logging.CRITICAL)
+    try:
+        # The profiler and the task history would grow with the run.
+        with dask.config.set(
+            {
+                "distributed.worker.profile.enabled": False,
+                "distributed.diagnostics.computations.max-history": 0,
+                "distributed.admin.large-graph-warning-threshold": "1GB",
+            }
+        ):
+            yield
+    finally:
+        for each, level in levels.items():
+            each.setLevel(level)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Ctrl-C reaches every process of the terminal. Workers started in here never see it."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    resource_tracker.ensure_running()  # starting it later would unblock the signal
+    previous = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous)

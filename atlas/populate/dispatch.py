@@ -1,0 +1,126 @@
+"""Keeps the workers fed from a stream of jobs, with few tasks in flight."""
+
+import logging
+import time
+import uuid
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from typing import Any
+
+from distributed import Client, Future, KilledWorker, wait
+
+from atlas.errors import AtlasError
+from atlas.model.grid import PointKey
+from atlas.populate.tasks import Failed, Job, installed_version, run_jobs
+
+Results = list[tuple[PointKey, Any]]
+
+_TASKS_PER_THREAD = 2
+_log = logging.getLogger(__name__)
+
+
+def batches(jobs: list[Job]) -> Iterator[list[Job]]:
+    """Cut one row of the grid into tasks of a few seconds. Its powers share tables and paths."""
+    size = min(max(256 // jobs[0].key.order, 1), 16) if jobs else 1
+    for start in range(0, len(jobs), size):
+        yield jobs[start : start + size]
+
+
+def dispatch(
+    client: Client, function: Callable[..., Any], tasks: Iterable[list[Job]]
+) -> Iterator[Results]:
+    """Yield each task's results as it ends. A job that fails gives `Failed`."""
+    suspects: list[list[Job]] = []
+    for jobs, results in _stream(client, function, iter(tasks), alone=False):
+        if results is None:
+            suspects += [[job] for job in jobs]
+        else:
+            yield results
+    # Dask blames every task of a dead worker, so only running them alone finds the culprit.
+    for (job,), results in _stream(client, function, iter(suspects), alone=True):
+        yield results or [(job.key, Failed("It crashed its worker repeatedly (out of memory?)."))]
+
+
+def check_versions(client: Client) -> None:
+    """Refuse before any work. Workers that join later are checked with each task."""
+    try:
+        versions = client.run(installed_version)
+    except Exception as error:
+        raise AtlasError(
+            f"A worker cannot import apsk-atlas ({type(error).__name__}: {error}). "
+            f"Install version {installed_version()} on the scheduler and every worker."
+        ) from error
+    for version in set(versions.values()) - {installed_version()}:
+        raise _other_version(version)
+
+
+def _stream(
+    client: Client, function: Callable[..., Any], tasks: Iterator[list[Job]], alone: bool
+) -> Iterator[tuple[list[Job], Results | None]]:
+    running: dict[Future[Any], list[Job]] = {}
+    upcoming = next(tasks, None)
+    while upcoming or running:
+        room = 1 if alone else _TASKS_PER_THREAD * _threads(client)
+        while upcoming and len(running) < room:
+            name = f"apsk-{uuid.uuid4().hex}"
+            future = client.submit(_Call(function, upcoming, installed_version()), key=name)
+            running[future], upcoming = upcoming, next(tasks, None)
+        with suppress(TimeoutError):  # wake now and then, to notice new workers
+            wait(list(running), timeout=2, return_when="FIRST_COMPLETED")
+        for future in [future for future in running if future.done()]:
+            jobs = running.pop(future)
+            yield jobs, _collect(future, jobs)
+            future.release()
+
+
+class _Call:
+    """Hides the arguments from Dask, which would take every tuple in them apart."""
+
+    def __init__(self, function: Callable[..., Any], jobs: list[Job], version: str) -> None:
+        self._arguments = function, jobs, version
+
+    def __call__(self) -> list[Any] | str:
+        return run_jobs(*self._arguments)
+
+
+def _collect(future: Future[Any], jobs: list[Job]) -> Results | None:
+    """None if the task killed its worker."""
+    try:
+        results = future.result()
+    except KilledWorker:
+        return None
+    except Exception as error:
+        raise _lost_cluster(error) from error
+    if isinstance(results, str):
+        raise _other_version(results)
+    return [(job.key, result) for job, result in zip(jobs, results, strict=True)]
+
+
+def _threads(client: Client) -> int:
+    """Waits while there are no workers, as on a batch queue."""
+    announced = False
+    while True:
+        try:
+            threads: int = sum(client.nthreads().values())
+        except Exception as error:
+            raise _lost_cluster(error) from error
+        if threads:
+            return threads
+        if not announced:
+            _log.warning("Waiting for workers.")
+        announced = True
+        time.sleep(0.2)
+
+
+def _lost_cluster(error: Exception) -> AtlasError:
+    return AtlasError(
+        f"The Dask cluster failed ({type(error).__name__}: {str(error).strip()[:200]}). "
+        "What was committed is safe. Check the cluster, then run the same command again."
+    )
+
+
+def _other_version(version: str) -> AtlasError:
+    return AtlasError(
+        f"A worker runs apsk-atlas {version}, but this is {installed_version()}. "
+        "Install the same version on every worker."
+    )

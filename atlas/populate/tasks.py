@@ -1,0 +1,60 @@
+"""What runs on the workers. The search is imported there only, which keeps the driver light."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from atlas.model.constellation import Constellation
+from atlas.model.design import PointDesigns
+from atlas.model.grid import PointKey
+from atlas.model.link import PAPER_LINK, Link
+from atlas.version import METHOD_VERSION, __version__
+
+_MAX_REASON_LENGTH = 500
+
+
+class Job(NamedTuple):
+    """One point's work: the arguments follow the key in the call."""
+
+    key: PointKey
+    arguments: tuple[Any, ...]
+
+
+class Failed(NamedTuple):
+    reason: str
+
+
+def installed_version() -> str:
+    return f"{__version__} (method {METHOD_VERSION})"
+
+
+def run_jobs(function: Callable[..., Any], jobs: Sequence[Job], version: str) -> list[Any] | str:
+    """Each job's result or `Failed`; or this worker's version, if it is not the driver's."""
+    if installed_version() != version:
+        return installed_version()
+    results: list[Any] = []
+    for job in jobs:
+        try:
+            results.append(function(job.key, *job.arguments))
+        except Exception as error:  # one bad point must not end the run
+            reason = f"{type(error).__name__}: {error}".replace("\0", "")
+            results.append(Failed(reason[:_MAX_REASON_LENGTH]))
+    return results
+
+
+def solve(key: PointKey, link: Link) -> PointDesigns:
+    from atlas.search.solve import solve_point
+
+    return solve_point(key.order, key.power_dbm, key.length_km, link)
+
+
+def try_neighbours(
+    _: PointKey, point: PointDesigns, by_sep: list[Constellation], by_bep: list[Constellation]
+) -> PointDesigns | None:
+    from atlas.search.exchange import exchange
+
+    return exchange(point, by_sep, by_bep)
+
+
+def warm_up_job(order: int) -> Job:
+    """A small point that compiles every kernel which this order needs."""
+    return Job(PointKey(min(order, 16), 7_000_000, -2_000), (PAPER_LINK,))

@@ -1,0 +1,79 @@
+"""Carries designs from nearby operating points to the one that was asked for."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from atlas.model.constellation import Constellation
+from atlas.model.design import FLOOR, Design, Objective
+from atlas.model.evaluation import evaluate
+from atlas.model.link import Channel, Link
+from atlas.model.ranking import ranked
+from atlas.model.two_stage import TwoStageDetector
+from atlas.search.labeling import ApskLabeling, rounded_apsk
+
+# A neighbour's weight in a bilinear blend, and its designs from the best down.
+Neighbour = tuple[float, Sequence[Design]]
+
+_MAX_TRIALS = 6
+
+
+def adapt(
+    neighbours: Sequence[Neighbour],
+    link: Link,
+    power_dbm: float,
+    length_km: float,
+    objective: Objective,
+    count: int,
+) -> tuple[Design, ...]:
+    """The `count` best of the neighbours' designs here. It needs no tables, so it is quick.
+
+    Radii are rescaled, or blended between the neighbours that share a ring vector. Offsets are
+    tuned again, because the rotation between rings changes with power and length.
+    """
+    channel = link.channel(power_dbm, length_km)
+    nearest_first = sorted(neighbours, key=lambda neighbour: -neighbour[0])
+    shapes = _shapes(nearest_first, _MAX_TRIALS + count - 1)
+    least_sep = min(designs[0].sep for _, designs in neighbours)
+    if objective == "sep":
+        tolerance = 1e-6 * least_sep
+        shapes.sort(key=lambda s: max(TwoStageDetector(s, channel).apsk_sep(tolerance), FLOOR))
+        shapes = _one_per_ring_vector(shapes)[:count]
+    tuned = sorted((_tuned(s, channel, least_sep) for s in shapes), key=lambda pair: pair[0])
+    designs = [
+        evaluate(shape, power_dbm=power_dbm, length_km=length_km, link=link)
+        for shape in _one_per_ring_vector([shape for _, shape in tuned])[:count]
+    ]
+    return ranked(designs, objective)
+
+
+def _tuned(shape: Constellation, channel: Channel, least_sep: float) -> tuple[float, Constellation]:
+    """The rough BEP and the shape with offsets for this point. Under the floor it stays as is."""
+    labeling = ApskLabeling(shape, channel, math.log(least_sep))
+    return (labeling.bep, labeling.constellation()) if labeling.sep > FLOOR else (0.0, shape)
+
+
+def _shapes(neighbours: Sequence[Neighbour], limit: int) -> list[Constellation]:
+    """Each winner blended where every neighbour has it, else as it is; then the runners-up."""
+    shapes = []
+    for rank in range(max(len(designs) for _, designs in neighbours)):
+        for _, designs in neighbours:
+            for design in designs[rank : rank + 1]:
+                shapes += _variants(design, neighbours, winner=rank == 0)
+    return list(dict.fromkeys(shapes))[:limit]
+
+
+def _variants(design: Design, neighbours: Sequence[Neighbour], winner: bool) -> list[Constellation]:
+    kin = [(w, d) for w, designs in neighbours for d in designs if d.rings == design.rings]
+    radii = np.average([d.constellation.radii for _, d in kin], axis=0, weights=[w for w, _ in kin])
+    like = min((d for _, d in kin), key=lambda d: round(d.bep_over_bound or 9.0, 2))
+    blend = rounded_apsk(design.rings, radii, like=like.constellation)
+    return [design.constellation, blend] if winner and len(kin) < len(neighbours) else [blend]
+
+
+def _one_per_ring_vector(shapes: Sequence[Constellation]) -> list[Constellation]:
+    first: dict[tuple[int, ...], Constellation] = {}
+    for shape in shapes:
+        first.setdefault(shape.rings, shape)
+    return list(first.values())

@@ -1,0 +1,1 @@
+"""The atlas in SQL. No other package holds any. docs/schema.md describes the tables."""

@@ -1,0 +1,207 @@
+"""Connections and transactions on SQLite and PostgreSQL, with failures put into plain words."""
+
+import os
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from sqlalchemy import URL, Connection, Engine, QueuePool, create_engine, event, make_url, text
+from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import TimeoutError as PoolTimeoutError
+
+from atlas.errors import AtlasError, InputError
+from atlas.resources import BUNDLED_ATLAS
+
+Location = str | os.PathLike[str]
+Access = Literal["read", "write", "create"]
+
+_BUSY_TIMEOUT_S = 60
+_MIGRATION_LOCK = int.from_bytes(b"apsk")
+_DRIVERS = {
+    "sqlite": "sqlite",
+    "sqlite+pysqlite": "sqlite",
+    "postgres": "postgresql+psycopg",
+    "postgresql": "postgresql+psycopg",
+    "postgresql+psycopg": "postgresql+psycopg",
+}
+
+
+class Database:
+    """A file or a server. Only `create` access may make a new file."""
+
+    def __init__(self, location: Location, access: Access) -> None:
+        url = self.url_of(location)
+        self.path = Path(url.database or "").expanduser() if url.drivername == "sqlite" else None
+        # A password can also hide in the query string, so that is left out too.
+        self.name = str(self.path or url.set(query={}).render_as_string(hide_password=True))
+        self._shared = False
+        if self.path is None:
+            self._engine = _postgres_engine(url, access)
+        else:
+            self._check_file(self.path, access)
+            self._engine = _sqlite_engine(self.path, access)
+
+    @staticmethod
+    def url_of(location: Location) -> URL:
+        spelled = os.fspath(location)
+        try:
+            url = make_url(spelled) if "://" in spelled else URL.create("sqlite", database=spelled)
+        except (ArgumentError, ValueError):
+            raise InputError(
+                "The database URL is malformed. Use a file path or postgresql://user@host/name."
+            ) from None
+        if url.drivername not in _DRIVERS:
+            raise InputError(
+                f"{url.drivername!r} is not a supported database. "
+                "Use a file path, sqlite:///FILE or postgresql://user@host/name."
+            )
+        url = url.set(drivername=_DRIVERS[url.drivername])
+        if url.drivername == "sqlite" and url.database in (None, "", ":memory:"):
+            raise InputError("A SQLite atlas needs a file name.")
+        return url
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self._shared:
+            # Fold the log back in, so that the atlas is one file that can be copied. If others
+            # still have it open this fails, and the log stays until the next writer ends.
+            self._shared = False
+            with suppress(AtlasError):
+                self._pragma(
+                    "busy_timeout = 200", "wal_checkpoint(TRUNCATE)", "journal_mode=DELETE"
+                )
+        self._engine.dispose()
+
+    def share_with_readers(self) -> None:
+        """Use SQLite's write-ahead log until `close`, so that readers and writers do not block."""
+        deadline = time.monotonic() + _BUSY_TIMEOUT_S
+        while self.path is not None and not self._shared:
+            try:
+                self._pragma("journal_mode = WAL")
+                self._shared = True
+            except AtlasError as error:
+                # This switch fails at once on a lock, where other statements wait.
+                if "locked" not in str(error) or time.monotonic() > deadline:
+                    raise
+                time.sleep(0.05)
+
+    @contextmanager
+    def connect(self) -> Iterator[Connection]:
+        """For reading: each statement sees one committed state."""
+        with self._explained(), self._engine.connect() as connection:
+            yield connection
+
+    @contextmanager
+    def transaction(self) -> Iterator[Connection]:
+        with self.connect() as connection, connection.begin():
+            if self.path is not None:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield connection
+
+    @contextmanager
+    def migration(self) -> Iterator[Connection]:
+        """A transaction for schema changes, one at a time."""
+        if self.path is None:
+            with self.transaction() as connection:
+                connection.execute(text("SELECT pg_advisory_xact_lock(:k)"), {"k": _MIGRATION_LOCK})
+                yield connection
+            return
+        # SQLite rebuilds a table to alter it, which enforced foreign keys would not survive.
+        self._pragma("foreign_keys = OFF")
+        try:
+            with self.transaction() as connection:
+                yield connection
+        finally:
+            self._engine.dispose()
+
+    def copy_to(self, target: Path) -> None:
+        """A compact, consistent copy of a SQLite atlas, even while it is being written."""
+        if self.path is None:
+            raise InputError("Only a SQLite atlas has snapshots. Use `merge` to copy this one.")
+        if target.exists():
+            raise InputError(f"{target} exists already. Choose a new file name.")
+        with self.connect() as connection:
+            connection.execute(text("VACUUM INTO :target"), {"target": str(target.resolve())})
+
+    def _pragma(self, *settings: str) -> None:
+        with self.connect() as connection:
+            for setting in settings:
+                connection.exec_driver_sql(f"PRAGMA {setting}").close()
+
+    def _check_file(self, path: Path, access: Access) -> None:
+        if path.is_dir():
+            raise AtlasError(f"{self.name} is a folder. Give the atlas's file name.")
+        if access != "read" and path.resolve() == BUNDLED_ATLAS:
+            raise InputError("The bundled atlas is read-only. Use `snapshot` for your own copy.")
+        if access != "create" and not path.exists():
+            raise AtlasError(
+                f"There is no atlas at {self.name}. Check the path, or make one with `populate`."
+            )
+        if not path.parent.is_dir():
+            raise AtlasError(f"The folder {path.parent} does not exist. Create it first.")
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except PoolTimeoutError as error:
+            raise AtlasError(f"{self.name} is too busy to answer. Try again.") from error
+        except DBAPIError as error:
+            cause = (str(error.orig).strip().splitlines() or ["unknown error"])[0]
+            raise AtlasError(f"Cannot use {self.name}: {cause}. {_remedy(cause)}") from error
+
+
+def _remedy(cause: str) -> str:
+    remedies = {
+        "not a database": "It is no atlas: check the path.",
+        "malformed": "The file is damaged: restore a copy, or populate a new one.",
+        "disk": "Free some disk space and run the command again; what was committed is safe.",
+        "space": "Free some disk space and run the command again; what was committed is safe.",
+        "locked": "Another program holds it: wait for that to finish.",
+        "connect": "Check that the server is running, and the address and credentials.",
+    }
+    default = "Check that it is an atlas, and that you have permission to use it."
+    return next((remedy for sign, remedy in remedies.items() if sign in cause), default)
+
+
+def _sqlite_engine(path: Path, access: Access) -> Engine:
+    mode = {"read": "ro", "write": "rw", "create": "rwc"}[access]
+    uri = f"{path.resolve().as_uri()}?mode={mode}"
+
+    def connect() -> sqlite3.Connection:
+        # With no isolation level the driver starts no transactions; `transaction` does.
+        return sqlite3.connect(
+            uri, uri=True, timeout=_BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False
+        )
+
+    engine = create_engine(
+        "sqlite://", creator=connect, poolclass=QueuePool, max_overflow=-1, pool_use_lifo=True
+    )
+
+    @event.listens_for(engine, "connect")
+    def enforce_foreign_keys(connection: sqlite3.Connection, _: Any) -> None:
+        connection.execute("PRAGMA foreign_keys = ON")
+
+    return engine
+
+
+def _postgres_engine(url: URL, access: Access) -> Engine:
+    try:
+        return create_engine(
+            url,
+            pool_pre_ping=True,
+            isolation_level="AUTOCOMMIT" if access == "read" else "READ COMMITTED",
+            connect_args={} if "connect_timeout" in url.query else {"connect_timeout": 10},
+        )
+    except ImportError as error:
+        raise AtlasError(
+            "PostgreSQL needs the psycopg driver. Install apsk-atlas with the `postgres` extra."
+        ) from error

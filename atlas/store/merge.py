@@ -1,0 +1,49 @@
+"""Copies one atlas into another, on any two back ends."""
+
+from collections import Counter
+from itertools import islice
+
+from sqlalchemy import select
+
+from atlas.errors import InputError
+from atlas.store.database import Database, Location
+from atlas.store.models import RunRow
+from atlas.store.reader import Reader
+from atlas.store.records import run_of
+from atlas.store.writer import Change, Run, Writer
+
+_BATCH = 200
+
+
+def merge_atlases(source_location: Location, target_location: Location) -> Counter[Change]:
+    """Keep the better designs of each point. Stopping half way is safe; merge again to finish."""
+    changes: Counter[Change] = Counter()
+    with Reader(source_location) as source:
+        _refuse_same(source.database, target_location)
+        with Writer(target_location) as target:
+            runs: dict[int, Run] = {}
+            _copy_runs(source, target, runs)
+            keys = source.all_keys()
+            while batch := list(islice(keys, _BATCH)):
+                run_ids = [run_of(source, link_id, key) for link_id, key in batch]
+                if not runs.keys() >= set(run_ids):  # a run began on the source meanwhile
+                    _copy_runs(source, target, runs)
+                changes += target.save_copied(
+                    [
+                        (runs[run_id], key, source.point(link_id, key))
+                        for run_id, (link_id, key) in zip(run_ids, batch, strict=True)
+                    ]
+                )
+    return changes
+
+
+def _copy_runs(source: Reader, target: Writer, runs: dict[int, Run]) -> None:
+    for row in source.fetch(select(RunRow.__table__).order_by(RunRow.id)):
+        columns = {k: v for k, v in row._asdict().items() if k not in ("id", "link_id")}
+        runs[row.id] = target.add_run(source.links()[row.link_id], **columns)
+
+
+def _refuse_same(source: Database, target_location: Location) -> None:
+    with Database(target_location, "create") as target:
+        if source.path and target.path and source.path.resolve() == target.path.resolve():
+            raise InputError("The source and the target are the same atlas.")

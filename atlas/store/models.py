@@ -1,0 +1,139 @@
+"""The tables. Migrations alone create them; a test holds the two in agreement."""
+
+from datetime import datetime
+from typing import Any, ClassVar
+
+from sqlalchemy import (
+    BigInteger,
+    CheckConstraint,
+    Double,
+    ForeignKey,
+    Index,
+    MetaData,
+    Text,
+    UniqueConstraint,
+)
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
+
+# PostgreSQL sorts NaN above every number, and SQLite stores it as NULL, so this refuses it too.
+_RATES = "bep > 0 AND bep <= 1 AND sep > 0 AND sep <= 1"
+
+
+class Base(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "pk": "pk_%(table_name)s",
+            "uq": "uq_%(table_name)s",
+            "fk": "fk_%(table_name)s_%(column_0_name)s",
+            "ck": "ck_%(table_name)s_%(constraint_name)s",
+        }
+    )
+    type_annotation_map: ClassVar[dict[Any, Any]] = {float: Double, str: Text}
+
+
+class StateRow(Base):
+    """One row. Every write counts itself here first, which also makes writers take turns."""
+
+    __tablename__ = "atlas_state"
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    writes: Mapped[int] = mapped_column(BigInteger)
+
+
+class LinkRow(Base):
+    __tablename__ = "links"
+    __table_args__ = (
+        UniqueConstraint(
+            "gamma_per_w_km", "n_sp", "planck_j_s", "frequency_hz", "alpha_per_km", "bandwidth_hz"
+        ),
+    )
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    gamma_per_w_km: Mapped[float]
+    n_sp: Mapped[float]
+    planck_j_s: Mapped[float]
+    frequency_hz: Mapped[float]
+    alpha_per_km: Mapped[float]
+    bandwidth_hz: Mapped[float]
+
+
+class RunRow(Base):
+    __tablename__ = "runs"
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    link_id: Mapped[int] = mapped_column(ForeignKey("links.id"))
+    uid: Mapped[str] = mapped_column(unique=True)  # the same in every atlas it is merged into
+    software_version: Mapped[str]
+    method_version: Mapped[int]
+    grid: Mapped[str]
+    status: Mapped[str]
+    started_utc: Mapped[datetime]
+    ended_utc: Mapped[datetime | None]
+    inserted: Mapped[int]
+    existing: Mapped[int]
+    failed: Mapped[int]
+
+
+class PointRow(Base):
+    __tablename__ = "points"
+    __table_args__ = (
+        UniqueConstraint("link_id", "order_m", "length_m", "power_mdbm"),
+        Index("ix_points_by_power", "link_id", "order_m", "power_mdbm", "length_m"),
+    )
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    link_id: Mapped[int] = mapped_column(ForeignKey("links.id"))
+    order_m: Mapped[int]
+    length_m: Mapped[int]
+    power_mdbm: Mapped[int]
+    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id"))
+    # From which step on the point must try its neighbours' designs; NULL once it has.
+    exchange_step: Mapped[int | None]
+
+
+class _Rates:
+    point_id: Mapped[int] = mapped_column(ForeignKey("points.id"), primary_key=True, sort_order=-1)
+    sep: Mapped[float]
+    bep: Mapped[float]
+    below_floor: Mapped[bool]
+
+
+class DesignRow(_Rates, Base):
+    __tablename__ = "designs"
+    __table_args__ = (
+        CheckConstraint(_RATES, "rates"),
+        CheckConstraint("role IN ('sep', 'bep', 'uniform')", "role"),
+    )
+
+    role: Mapped[str] = mapped_column(primary_key=True)
+    rank: Mapped[int] = mapped_column(primary_key=True)
+    rings: Mapped[str]
+    radii: Mapped[str]
+    offsets_rad: Mapped[str]
+    labels: Mapped[str]
+    exhaustive: Mapped[bool | None]
+    examined: Mapped[int | None]
+    bound_gap: Mapped[float | None]
+
+
+class BaselineRow(_Rates, Base):
+    """Gray PSK and square QAM, whose shapes follow from the order."""
+
+    __tablename__ = "baselines"
+    __table_args__ = (
+        CheckConstraint(_RATES, "rates"),
+        CheckConstraint("format IN ('psk', 'qam')", "format"),
+    )
+
+    format: Mapped[str] = mapped_column(primary_key=True)
+
+
+class FailureRow(Base):
+    __tablename__ = "failures"
+
+    link_id: Mapped[int] = mapped_column(ForeignKey("links.id"), primary_key=True)
+    order_m: Mapped[int] = mapped_column(primary_key=True)
+    length_m: Mapped[int] = mapped_column(primary_key=True)
+    power_mdbm: Mapped[int] = mapped_column(primary_key=True)
+    run_id: Mapped[int] = mapped_column(ForeignKey("runs.id"))
+    reason: Mapped[str]

@@ -1,0 +1,75 @@
+"""Tells which format version a database has, and migrates it."""
+
+from sqlalchemy import Connection, inspect, text
+
+from atlas.errors import AtlasError
+from atlas.resources import shipped_folder
+from atlas.store.database import Database, Location
+
+# Every migration, oldest first. Listed here so that a look-up need not import Alembic.
+REVISIONS = ("0001",)
+
+
+def require_current(database: Database) -> None:
+    with database.connect() as connection:
+        found = _revision(connection, database.name)
+    if found is None:
+        raise AtlasError(f"{database.name} holds no atlas yet. Fill it with `apsk-atlas populate`.")
+    if found != REVISIONS[-1]:
+        raise AtlasError(
+            f"{database.name} has the older format {found}, and this release reads "
+            f"{REVISIONS[-1]}. Run `apsk-atlas upgrade` on it; that keeps every result."
+        )
+
+
+def holds_atlas(location: Location) -> bool:
+    """False for a file that does not exist yet, and for an empty database."""
+    with Database(location, "create") as database:
+        if database.path is not None and not database.path.exists():
+            return False
+        with database.connect() as connection:
+            return _revision(connection, database.name) is not None
+
+
+def create_if_empty(database: Database) -> None:
+    with database.migration() as connection:
+        if _revision(connection, database.name) is None:
+            _migrate(connection)
+
+
+def upgrade_schema(location: Location) -> tuple[str | None, str]:
+    """Migrate in one transaction. Returns the format before and after."""
+    with Database(location, "write") as database, database.migration() as connection:
+        before = _revision(connection, database.name)
+        _migrate(connection)
+    return before, REVISIONS[-1]
+
+
+def _migrate(connection: Connection) -> None:
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    folder = str(shipped_folder("migrations"))
+    config.set_main_option("script_location", folder.replace("%", "%%"))
+    command.upgrade(config, "head")
+
+
+def _revision(connection: Connection, name: str) -> str | None:
+    """A known revision, or None for an empty database."""
+    tables = set(inspect(connection).get_table_names())
+    found = None
+    if "alembic_version" in tables:
+        found = connection.scalar(text("SELECT version_num FROM alembic_version"))
+    if found is None and tables <= {"alembic_version"}:
+        return None
+    if found is None or "atlas_state" not in tables:
+        raise AtlasError(
+            f"{name} holds other data and is no atlas. Check the path, or use an empty database."
+        )
+    if found not in REVISIONS:
+        raise AtlasError(
+            f"{name} has format {found!r}, newer than the {REVISIONS[-1]} that this release "
+            "reads. Install a newer apsk-atlas."
+        )
+    return str(found)
