@@ -12,7 +12,7 @@ from atlas.errors import InputError
 from atlas.model.link import Link
 
 # Keyword of Link.from_datasheet, which is also the TOML key: (option, help).
-_PARAMETERS = {
+PARAMETERS = {
     "gamma_per_w_km": ("--gamma", "Kerr parameter γ in 1/W/km.  [default: 1.2]"),
     "loss_db_per_km": ("--loss-db-per-km", "Fibre loss in dB/km.  [default: 0.251]"),
     "n_sp": ("--n-sp", "Spontaneous emission factor.  [default: 1.41]"),
@@ -28,13 +28,13 @@ def link_options(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def with_link(*, link_file: Path | None, **arguments: Any) -> None:
         parameters = _read_link_file(link_file) if link_file else {}
-        for name in _PARAMETERS:
+        for name in PARAMETERS:
             if (value := arguments.pop(name)) is not None:
                 parameters[name] = value
         command(link=Link.from_datasheet(**parameters), **arguments)
 
     decorated: Callable[..., None] = with_link
-    for name, (flag, text) in reversed(_PARAMETERS.items()):
+    for name, (flag, text) in reversed(PARAMETERS.items()):
         decorated = click.option(flag, name, type=float, help=text)(decorated)
     return click.option(
         "--link",
@@ -55,8 +55,8 @@ def _read_link_file(path: Path) -> dict[str, Any]:
         parameters = tomllib.loads(raw.decode(encoding, errors="replace"))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"{path} is not valid TOML: {error}.") from error
-    if unknown := sorted(parameters.keys() - _PARAMETERS.keys()):
+    if unknown := sorted(parameters.keys() - PARAMETERS.keys()):
         raise InputError(
-            f"{path} has the unknown key {unknown[0]!r}. The keys are {', '.join(_PARAMETERS)}."
+            f"{path} has the unknown key {unknown[0]!r}. The keys are {', '.join(PARAMETERS)}."
         )
     return parameters

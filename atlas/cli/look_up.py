@@ -17,7 +17,7 @@ from atlas.cli.show import show_design, show_json, show_table
 from atlas.errors import NotCoveredError
 from atlas.model.checks import check_order
 from atlas.model.design import Objective
-from atlas.model.grid import parse_values
+from atlas.model.grid import parse_floats
 from atlas.model.link import Link
 from atlas.query.table import Table
 
@@ -122,7 +122,7 @@ def sweep(
 ) -> None:
     """Tabulate the best design over powers, lengths or both."""
     powers, lengths = (
-        None if text is None else [float(value) for value in parse_values(text, name)]
+        None if text is None else parse_floats(text, name)
         for text, name in ((power_dbm, "power"), (length_km, "length"))
     )
     with atlas.Atlas.open(db) as stored:

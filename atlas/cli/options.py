@@ -8,7 +8,7 @@ import click
 from atlas.errors import InputError
 
 
-class NumberList(click.ParamType):
+class NumberList(click.ParamType):  # type: ignore[type-arg]
     """Numbers separated by commas, such as `4,4` or `0.424,1`."""
 
     name = "list"
@@ -43,6 +43,13 @@ objective_option = click.option(
     default="sep",
     show_default=True,
     help="The error rate that 'best' minimises.",
+)
+detector_option = click.option(
+    "--detector",
+    type=click.Choice(["ts", "ml"], case_sensitive=False),
+    default="ts",
+    show_default=True,
+    help="Two-stage or maximum-likelihood detection.",
 )
 rings_option = click.option(
     "--rings", type=NumberList(int), help="Points per ring from the inside, such as 4,4."

@@ -42,20 +42,20 @@ def show_answer(headline: str, answer: "Answer", as_json: bool) -> None:
     click.echo(f"{headline}.{edge}\n\n{describe_design(answer.design)}")
 
 
-def describe_design(design: Design) -> str:
-    """The operating point, error rates and ring table of a design."""
-    bep = format_rate(design.bep, design.below_floor)
-    if design.bep_over_bound is not None:
-        bep += f"  ({design.bep_over_bound:.3f} times the bound SEP / log2 M)"
-    lines = [
-        f"{_name(design)} at {design.power_dbm:g} dBm over {design.length_km:g} km"
-        f" ({design.source})",
-        f"SEP     {format_rate(design.sep, design.below_floor)}",
-        f"BEP     {bep}",
-    ]
-    if design.search is not None:
-        lines.append(f"Search  {design.search.describe()}")
+def describe_design(design: Design, figures: list[str] | None = None) -> str:
+    """The operating point, the figures (by default the two-stage ones) and the ring table."""
+    where = f"at {design.power_dbm:g} dBm over {design.length_km:g} km ({design.source})"
+    lines = [f"{_name(design)} {where}", *(figures or _two_stage_figures(design))]
     return "\n".join([*lines, "", *_ring_table(design)])
+
+
+def _two_stage_figures(design: Design) -> Iterable[str]:
+    ratio = design.bep_over_bound
+    bound = "" if ratio is None else f"  ({ratio:.3f} times the bound SEP / log2 M)"
+    yield f"SEP     {format_rate(design.sep, design.below_floor)}"
+    yield f"BEP     {format_rate(design.bep, design.below_floor)}{bound}"
+    if design.search is not None:
+        yield f"Search  {design.search.describe()}"
 
 
 def _name(design: Design) -> str:

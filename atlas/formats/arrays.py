@@ -87,8 +87,9 @@ def labels_from_array(array: NDArray[Any], places: Sequence[str]) -> tuple[list[
 
 
 def _variables(data: bytes) -> dict[str, NDArray[Any]]:
+    file: Any = io.BytesIO(data)
     try:
-        listed = scipy.io.whosmat(io.BytesIO(data))
+        listed = scipy.io.whosmat(file)
         # Sizes come first: a small compressed file can hold a huge array.
         wanted = [
             name
@@ -96,7 +97,7 @@ def _variables(data: bytes) -> dict[str, NDArray[Any]]:
             if 1 < np.prod(shape) <= _MAX_ELEMENTS
             and kind not in ("cell", "struct", "object", "sparse")
         ]
-        loaded: dict[str, Any] = dict(scipy.io.loadmat(io.BytesIO(data), variable_names=wanted))
+        loaded: dict[str, Any] = dict(scipy.io.loadmat(file, variable_names=wanted))
     except NotImplementedError as error:
         raise InputError("MATLAB's -v7.3 format is not read. Save with -v7.") from error
     except Exception as error:  # a damaged file fails in many ways

@@ -106,7 +106,7 @@ def _mat(design: Design, points: Complexes) -> bytes:
         "below_floor": design.below_floor,
     }
     buffer = io.BytesIO()
-    savemat(buffer, variables)
+    savemat(buffer, variables)  # type: ignore[arg-type]
     return buffer.getvalue()
 
 

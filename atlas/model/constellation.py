@@ -120,13 +120,13 @@ class Constellation:
         else:
             angles = np.array(self.angles_rad)
         offsets = np.repeat(np.fmod(self.offsets_rad, math.tau), self.rings)
-        return np.asarray(angles + offsets, dtype=np.float64)
+        return angles + offsets
 
     @property
     def points(self) -> Complexes:
         """The points in index order, at unit mean power."""
         points = np.repeat(self.radii, self.rings) * np.exp(1j * self.phases_rad)
-        return np.asarray(points, dtype=np.complex128)
+        return points
 
 
 def uniform_radii(rings: tuple[int, ...]) -> tuple[float, ...]:

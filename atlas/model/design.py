@@ -13,6 +13,7 @@ from atlas.model.link import Link, dbm_to_watts
 # The density's series is good to about 1e-15 absolute, so smaller rates are only bounded.
 FLOOR = 1e-12
 
+Detector = Literal["ts", "ml"]
 Objective = Literal["sep", "bep"]
 Role = Literal["sep", "bep", "uniform", "psk", "qam"]
 Source = Literal["stored", "adapted", "computed"]
@@ -83,6 +84,11 @@ class Design:
     @property
     def points_sqrt_w(self) -> Complexes:
         return self.constellation.points * self._amplitude_sqrt_w
+
+    @property
+    def operating_point(self) -> dict[str, Any]:
+        """`link`, `power_dbm` and `length_km`, to pass on with `**`."""
+        return {"link": self.link, "power_dbm": self.power_dbm, "length_km": self.length_km}
 
     @property
     def bep_over_bound(self) -> float | None:

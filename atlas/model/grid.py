@@ -88,6 +88,10 @@ def parse_values(text: str, name: str) -> list[Decimal]:
     return sorted(values)
 
 
+def parse_floats(text: str, name: str) -> list[float]:
+    return [float(value) for value in parse_values(text, name)]
+
+
 def _number(text: str, name: str) -> Decimal:
     try:
         value = Decimal(text)

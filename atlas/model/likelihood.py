@@ -4,13 +4,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import i0e
 
+from atlas.errors import InputError
 from atlas.model.arrays import Complexes, Floats, Ints
 from atlas.model.constellation import Constellation
 from atlas.model.density import harmonics, mean_rotation, phase_spread
-from atlas.model.link import Channel
+from atlas.model.link import PAPER_LINK, Channel, Link
 from atlas.model.two_stage import TwoStageDetector
 
 _SPAN = 8.0
@@ -25,6 +26,31 @@ class _PhaseTable(NamedTuple):
     lowest: float
     folds: int  # the table spans 2π / folds; a narrow density is zero outside that
     logs: NDArray[np.float32]
+
+
+def density(
+    constellation: Constellation,
+    samples_sqrt_w: ArrayLike,
+    *,
+    power_dbm: float,
+    length_km: float,
+    link: Link = PAPER_LINK,
+    compensated: bool = False,
+) -> Floats:
+    """The density (1/W) of Y, or of Ỹ if `compensated`, with a first axis over the sent points.
+
+    Its argmax over that axis is the ML decision. Under 1e-13 of its peak it may be given as zero.
+    """
+    channel = link.channel(power_dbm, length_km)
+    noise_w = link.noise_w_per_km * length_km
+    samples = np.asarray(samples_sqrt_w, dtype=np.complex128) / math.sqrt(noise_w)
+    if not np.isfinite(samples).all():
+        raise InputError("The samples must be finite.")
+    flat = samples.ravel()
+    if compensated:  # the paper's eq. (11)
+        flat = TwoStageDetector(constellation, channel).uncompensate(flat)
+    logs = Likelihoods(constellation, channel).log_density(flat)
+    return np.exp(logs).reshape(constellation.order, *samples.shape) / noise_w
 
 
 class Likelihoods:
@@ -50,12 +76,7 @@ class Likelihoods:
             unwound = phases[near] + mean_rotation(self._channel.kappa, r, r0)
             for point in np.flatnonzero(ring_of_point == ring):
                 logs[point, near] = radial + _look_up(table, r, unwound - sent_phases[point])
-        return logs.reshape(-1, *received.shape)
-
-    def log_density_compensated(self, compensated: Complexes) -> Floats:
-        """The same for Ỹ, the two-stage detector's compensated sample (paper, eq. 11)."""
-        detector = TwoStageDetector(self._constellation, self._channel)
-        return self.log_density(compensated * np.exp(-1j * detector.compensation_rad(compensated)))
+        return logs.reshape(len(logs), *received.shape)
 
     def decide(self, received: Complexes) -> Ints:
         """The index of the likeliest point for each sample."""
@@ -69,8 +90,8 @@ def _phase_table(kappa: float, r0: float) -> _PhaseTable:
     tolerance = 1e-17 * r / (r + r0 + 1) * np.exp(-((r - r0) ** 2))
     terms = harmonics(kappa, r, r0, np.zeros(len(r)), tolerance, folds)
     count = 1 << (12 * len(terms)).bit_length()
-    density = np.fft.irfft((terms / terms[0].real).T, count) * (count * folds / math.tau)
-    logs = np.log(np.maximum(density, _LEAST_PHASE_DENSITY * folds))
+    values = np.fft.irfft((terms / terms[0].real).T, count) * (count * folds / math.tau)
+    logs = np.log(np.maximum(values, _LEAST_PHASE_DENSITY * folds))
     return _PhaseTable(lowest, folds, logs.astype(np.float32))
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from scipy.special import betaincinv
@@ -12,12 +12,11 @@ from atlas.errors import InputError
 from atlas.model.arrays import Complexes, Ints
 from atlas.model.checks import finite, whole
 from atlas.model.constellation import Constellation
+from atlas.model.design import Detector
 from atlas.model.jit import kernel
 from atlas.model.likelihood import Likelihoods
 from atlas.model.link import PAPER_LINK, Channel, Link
 from atlas.model.two_stage import TwoStageDetector
-
-Detector = Literal["ts", "ml"]
 
 MAX_SAMPLES = 10**12
 MAX_SEGMENTS = 100_000
@@ -42,6 +41,23 @@ class Simulation:
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+    def describe(self) -> list[str]:
+        name, sure = (
+            {"ts": "two-stage", "ml": "ML"}[self.detector],
+            f"{self.confidence * 100:.10g}%",
+        )
+        lines = [f"{self.samples:,} symbols, {self.segments:,} segments, {name} detector"]
+        for rate, value, count, (low, high) in (
+            ("SEP", self.sep, self.symbol_errors, self.sep_interval),
+            ("BEP", self.bep, self.bit_errors, self.bep_interval),
+        ):
+            if value is None:
+                lines.append(f"{rate} < {high:.3e} with {sure} confidence (no errors seen)")
+            else:
+                interval = f"{sure} interval {low:.4e} to {high:.4e}"
+                lines.append(f"{rate} {value:.4e} from {count:,} errors ({interval})")
+        return lines
 
 
 def simulate(

@@ -55,6 +55,9 @@ class TwoStageDetector:
         """The paper's Ỹ."""
         return received * np.exp(1j * self.compensation_rad(received))
 
+    def uncompensate(self, compensated: Complexes) -> Complexes:
+        return compensated * np.exp(-1j * self.compensation_rad(compensated))
+
     def decide(self, received: Complexes) -> Ints:
         """The index of the point decided for each sample."""
         ring_of_sample = self.detect_ring(received)

@@ -102,9 +102,7 @@ def _beats(rival: Design, held: Design, objective: Objective, margin: float) -> 
 def _check_by_simulation(design: Design, samples: int, seed: int) -> Iterator[Problem]:
     seen = simulate(
         design.constellation,
-        power_dbm=design.power_dbm,
-        length_km=design.length_km,
-        link=design.link,
+        **design.operating_point,
         samples=samples,
         segments=200,
         seed=seed,

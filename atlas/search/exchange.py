@@ -33,9 +33,7 @@ def exchange(
     for objective, offer in offers.items():
         if offer is not None:
             shape, held = offer.constellation(), point[objective][0].error_rate(objective)
-            design = evaluate(
-                shape, power_dbm=here.power_dbm, length_km=here.length_km, link=here.link
-            )
+            design = evaluate(shape, **here.operating_point)
             if design.error_rate(objective) < held * (1 - _WORTHWHILE[objective]):
                 rivals[objective] = (design,)
     return with_rivals(point, rivals) if rivals else None

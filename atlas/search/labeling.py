@@ -22,7 +22,7 @@ from atlas.search.annealing import (
     descend,
     weight_matrix,
 )
-from atlas.search.confusions import apsk_confusions, fixed_confusions
+from atlas.search.confusions import apsk_confusions
 
 MAX_EXHAUSTIVE_LABELS = 8
 # Temperatures, in units of the mean error weight of a point.
@@ -89,13 +89,6 @@ class ApskLabeling(LabelSearch):
     def constellation(self) -> Constellation:
         offsets_rad = np.round(self.offsets * (math.tau / ANGLE_STEPS), 4).tolist()
         return replace(self._shape, offsets_rad=tuple(offsets_rad), labels=_from_zero(self.labels))
-
-
-def relabel(shape: Constellation, errors: Floats) -> Constellation:
-    """Better labels for points that stay where they are, given a detector's P(i → j)."""
-    search = LabelSearch(fixed_confusions(errors), shape.labels, np.zeros(1, dtype=np.int64))
-    search.work(runs=18, sweeps_per_point=5)
-    return replace(shape, labels=_from_zero(search.labels))
 
 
 def rounded_apsk(

@@ -34,7 +34,7 @@ def coefficients(m: Floats, r: Floats, r0: float, kappa: float) -> Complexes:
     a, b = (zeta / np.tanh(zeta), zeta / np.sinh(zeta)) if kappa else (1 + zeta, 1 + zeta)
     z = 2 * b * r * r0
     terms = 2 * r * b * np.exp(np.abs(z.real) - a * (r**2 + r0**2)) * ive(m[:, None], z)
-    return np.asarray(terms, dtype=np.complex128)
+    return terms
 
 
 def plain_sep(rings: Rings, radii: Floats, kappa: float) -> float:
@@ -113,4 +113,4 @@ def _nodes(start: float, stop: float, r0: float) -> tuple[Floats, Floats]:
 
 
 def _rice(r: Floats, r0: float) -> Floats:
-    return np.asarray(2 * r * np.exp(-((r - r0) ** 2)) * i0e(2 * r * r0), dtype=np.float64)
+    return 2 * r * np.exp(-((r - r0) ** 2)) * i0e(2 * r * r0)

@@ -120,7 +120,7 @@ def _starts(pool: Pool, rings: Rings, thorough: bool = True) -> list[Sequence[fl
     uniform, energy = uniform_radii(rings), pool.order * pool.channel.snr
     unit_energy = sum(size * radius**2 for size, radius in zip(rings, uniform, strict=True))
     spacing = math.sqrt(energy / unit_energy)
-    gaps = [gap for gap in (3, 5, 7, 12) if gap < 0.9 * spacing]
+    gaps: list[float] = [gap for gap in (3, 5, 7, 12) if gap < 0.9 * spacing]
     gaps += [share * spacing for share in (0.05, 0.35, 0.7) if thorough]
     starts: list[Sequence[float]] = [uniform]
     for compact in range(1 + (rings[0] == 1), len(rings))[0 if thorough else -1 :]:
@@ -147,7 +147,7 @@ def _lower_bounds(pool: Pool) -> Floats:
     gap = np.sqrt(pool.order * pool.channel.snr / np.maximum(spread, 1e-9))
     # ln erfc(x) is above this for all x ≥ 0 (DLMF 7.8.3).
     confusion = -(gap**2) / 4 - np.log1p(math.sqrt(math.pi) * gap / 2)
-    return np.asarray(np.maximum(phase, confusion), dtype=np.float64)
+    return np.maximum(phase, confusion)
 
 
 @cache

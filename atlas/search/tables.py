@@ -66,7 +66,7 @@ def _log_phase_error_estimate(kappa: float, radii: Floats, half_wedges: Floats) 
     power, angle = radii[None, :] ** 2, np.minimum(half_wedges, math.pi / 2)[:, None]
     additive = power * np.sin(angle) ** 2
     exponent = additive / (1 + additive * kappa**2 * power / (3 * angle**2))
-    return np.asarray(-exponent - np.log1p(math.pi * exponent) / 2, dtype=np.float64)
+    return -exponent - np.log1p(math.pi * exponent) / 2
 
 
 def _continue_under_floor(phase: Floats, estimate: Floats) -> Floats:

@@ -35,7 +35,7 @@ class States(NamedTuple):
     step: float
     first: Ints
     size: Ints
-    index: Ints
+    place: Ints  # on the grid of radii
     own: Floats  # phase errors and energy
     nearest: int  # a neighbour is at least this many steps out,
     free: int  # and from this many steps on it costs nothing
@@ -79,7 +79,7 @@ class Trellis:
                 heapq.heappush(queue, entry)
 
         # A first ring of one point lies at the origin; a larger one cannot.
-        push((), (), np.where((states.size == 1) == (states.index == 0), 0.0, np.inf))
+        push((), (), np.where((states.size == 1) == (states.place == 0), 0.0, np.inf))
         while queue:
             cost, rings, reached = heapq.heappop(queue)
             if sum(rings) == self._order:
@@ -105,7 +105,7 @@ def capacity(tables: Tables, order: int, price: Price, extent: float) -> int:
 def _states(tables: Tables, order: int, price: Price, extent: float) -> States:
     exponent, temperature = price
     step = 0.2 * math.sqrt(temperature)
-    radii = np.arange(math.ceil(extent / step) + 1) * step
+    radii = np.arange(math.ceil(extent / step) + 1, dtype=np.float64) * step
     largest = _largest_sizes(tables, order, radii, temperature, price.log_value)
     first = np.concatenate([[0], np.cumsum(largest)])
     index = np.repeat(np.arange(len(radii)), largest)
@@ -167,7 +167,7 @@ def _window(states: States, i: int) -> tuple[int, int]:
 def _edges(tables: Tables, states: States, temperature: float, log_price: float) -> Edges:
     start = np.zeros(len(states.size) + 1, dtype=np.int64)
     for state in range(len(states.size)):
-        low, high = _window(states, states.index[state])
+        low, high = _window(states, states.place[state])
         start[state + 1] = start[state] + high - low
     edges = Edges(start, np.empty(start[-1], dtype=np.float32))
     count = len(states.first) - 1
@@ -280,14 +280,14 @@ def _extend(states: States, ahead: Floats, arrivals: Floats, left: int) -> tuple
         size = states.size[state]
         if size <= left and ahead[state, left] < np.inf:
             totals[size] = min(totals[size], arrivals[state] + ahead[state, left])
-            reached[size, states.index[state]] = arrivals[state] + states.own[state]
+            reached[size, states.place[state]] = arrivals[state] + states.own[state]
     return totals, reached
 
 
 @kernel
 def _predecessor(states: States, edges: Edges, size: int, reached: Floats, target: int) -> int:
     best, best_index = np.inf, 0
-    for i in range(states.index[target] - states.nearest + 1):
+    for i in range(states.place[target] - states.nearest + 1):
         cost = reached[i]
         low, high = _window(states, i)
         if cost < np.inf and target < high:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any, Self
 
-from sqlalchemy import ColumnElement, Connection, Row, Select, and_, bindparam, func, select
+from sqlalchemy import ColumnElement, Connection, Executable, and_, bindparam, func, select
 from sqlalchemy.orm import aliased
 
 from atlas.model.design import Design, PointDesigns, Role
@@ -75,7 +75,7 @@ class Reader:
     def close(self) -> None:
         self.database.close()
 
-    def fetch(self, statement: Select[Any], values: dict[str, Any] | None = None) -> list[Row[Any]]:
+    def fetch(self, statement: Executable, values: dict[str, Any] | None = None) -> list[Any]:
         with self.database.connect() as connection:
             return list(connection.execute(statement, values))
 
@@ -156,9 +156,7 @@ class Reader:
         rows = self.fetch(statement.limit(1), {"link": link_id, "order": order})
         return rows[0].length_m if rows else None
 
-    def plane(
-        self, link_id: int, order: int, role: Role, lengths_m: list[int] | None
-    ) -> list[Row[Any]]:
+    def plane(self, link_id: int, order: int, role: Role, lengths_m: list[int] | None) -> list[Any]:
         """The winner of each point, beside the rates of the uniform design and the baselines."""
         statement = (
             select(PointRow.power_mdbm, PointRow.length_m, DesignRow.rings, DesignRow.radii)

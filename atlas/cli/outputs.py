@@ -1,0 +1,159 @@
+"""`export`, `plot` and `reproduce`: commands that write files."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import atlas
+from atlas.cli.link_options import link_options
+from atlas.cli.options import detector_option, json_option, length_option, power_option
+from atlas.cli.show import show_json
+from atlas.cli.subject import Subject, subject_options
+from atlas.errors import InputError
+from atlas.formats.write import NORMALISATION, WRITERS, write_whole
+from atlas.model.design import Detector
+from atlas.model.link import Link
+from atlas.query.curves import cut
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_output_option = click.option(
+    "-o",
+    "--output",
+    type=click.Path(dir_okay=False, path_type=Path),
+    required=True,
+    help="The file to write; its suffix gives the format.",
+)
+_force_option = click.option("--force", is_flag=True, help="Replace the file if it exists.")
+
+
+@click.command()
+@power_option
+@length_option
+@subject_options
+@_output_option
+@click.option("--format", "format_", type=click.Choice(list(WRITERS)), help="Overrides the suffix.")
+@_force_option
+@link_options
+@json_option
+def export(
+    power_dbm: float,
+    length_km: float,
+    output: Path,
+    format_: str | None,
+    force: bool,
+    link: Link,
+    as_json: bool,
+    **chosen: Any,
+) -> None:
+    """Write a design as JSON, CSV, .npy, .mat or AFF3CT .mod."""
+    _refuse_existing(output, force)
+    design, _ = Subject(**chosen).design(link, power_dbm, length_km)
+    atlas.export(design, output, format=format_)
+    if as_json:
+        show_json(design.to_dict() | {"file": str(output), "normalisation": NORMALISATION})
+    else:
+        click.echo(f"Wrote {output}: {design.order} points in label order, at {NORMALISATION}.")
+
+
+@click.command()
+@click.option("-P", "--power-dbm", type=float, help="Mean launch power in dBm.")
+@click.option("-L", "--length-km", type=float, help="Fibre length in km.")
+@subject_options
+@click.option(
+    "--kind",
+    type=click.Choice(["constellation", "scatter", "regions", "transitions", "curves"]),
+    default="constellation",
+    show_default=True,
+    help="What to draw. Curves take -M, and the one of -P and -L that stays fixed.",
+)
+@detector_option
+@_output_option
+@_force_option
+@link_options
+def plot(
+    power_dbm: float | None,
+    length_km: float | None,
+    kind: str,
+    detector: Detector,
+    output: Path,
+    force: bool,
+    link: Link,
+    **chosen: Any,
+) -> None:
+    """Draw a constellation, its samples, its regions or error-rate curves."""
+    from atlas.plots.pictures import design_figure
+    from atlas.plots.style import image_format, render
+
+    format_, subject = image_format(output), Subject(**chosen)
+    _refuse_existing(output, force)
+    if kind == "curves":
+        figure = _curves(subject, link, power_dbm, length_km)
+    elif power_dbm is None or length_km is None:
+        raise InputError(f"A {kind} plot needs both -P and -L.")
+    else:
+        design, _ = subject.design(link, power_dbm, length_km)
+        figure = design_figure(design, kind, detector)
+    write_whole(output, render(figure, format_))
+    click.echo(f"Wrote {output}.")
+
+
+@click.command()
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(file_okay=False, path_type=Path),
+    default="figures",
+    show_default=True,
+    help="The folder for the figures and claims.md; earlier ones are replaced.",
+)
+@click.option(
+    "--format",
+    "format_",
+    type=click.Choice(["png", "svg", "pdf"]),
+    default="png",
+    show_default=True,
+    help="Of the figures.",
+)
+@json_option
+def reproduce(output: Path, format_: str, as_json: bool) -> None:
+    """Compute the paper's figures, and a table of its claims beside our values."""
+    from atlas.plots.style import render
+    from atlas.reproduce.claims import as_markdown, claims
+    from atlas.reproduce.figures import FIGURES
+
+    output.mkdir(parents=True, exist_ok=True)
+    files = [output / f"{name}.{format_}" for name in FIGURES]
+    for file, draw in zip(files, FIGURES.values(), strict=True):
+        write_whole(file, render(draw(), format_, dpi=100))
+        click.echo(f"Wrote {file}.", err=True)
+    table = claims()
+    write_whole(output / "claims.md", as_markdown(table).encode())
+    if as_json:
+        show_json({"figures": list(map(str, files)), "claims": [row._asdict() for row in table]})
+    else:
+        click.echo(as_markdown(table), nl=False)
+
+
+def _curves(
+    subject: Subject, link: Link, power_dbm: float | None, length_km: float | None
+) -> "Figure":
+    from atlas.plots.pictures import curves_figure
+
+    fixed = [
+        (n, v) for n, v in (("power_dbm", power_dbm), ("length_km", length_km)) if v is not None
+    ]
+    if subject.order is None or len(fixed) != 1 or subject.source or subject.rings:
+        raise InputError("Curves come from the atlas: give -M, and either -P or -L.")
+    with atlas.Atlas.open(subject.db) as stored:
+        plane = stored.plane(order=subject.order, objective=subject.objective, link=link)
+    records = cut(plane.to_records(), subject.order, subject.objective, link, *fixed[0])
+    where = f"{length_km:g} km" if power_dbm is None else f"{power_dbm:g} dBm"
+    return curves_figure(records, subject.objective, f"M = {subject.order}, {where}")
+
+
+def _refuse_existing(output: Path, force: bool) -> None:
+    if output.is_file() and output.stat().st_size and not force:
+        raise InputError(f"{output} exists already. Choose another name, or add --force.")

@@ -1,0 +1,147 @@
+"""The routes under /v1. They read and adapt; none of them searches."""
+
+import logging
+from typing import Annotated, Any
+
+from fastapi import APIRouter, FastAPI, Query, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from starlette.middleware.trustedhost import TrustedHostMiddleware
+
+from atlas.errors import AtlasError, InputError, NotCoveredError
+from atlas.formats.write import file_name, to_bytes
+from atlas.http import schemas
+from atlas.model.grid import parse_floats
+from atlas.query.atlas import Atlas
+from atlas.query.planning import Gain
+from atlas.query.table import Table
+from atlas.version import __version__
+
+_PROBLEMS: dict[int | str, dict[str, Any]] = {
+    404: {"model": schemas.Problem, "description": "Outside the atlas's coverage."},
+    422: {"model": schemas.Problem, "description": "A parameter is wrong."},
+    503: {"model": schemas.Problem, "description": "The database cannot be read."},
+}
+
+
+def create_app(stored: Atlas, allowed_hosts: list[str] | None = None) -> FastAPI:
+    app = FastAPI(
+        title="APSK Atlas",
+        version=__version__,
+        summary="Optimal APSK constellations for fibre links with nonlinear phase noise.",
+        redoc_url=None,
+    )
+    for router in (_designs(stored), _questions(stored), _about(stored)):
+        app.include_router(router, prefix="/v1", responses=_PROBLEMS)
+    app.add_exception_handler(AtlasError, _explain)
+    app.add_exception_handler(RequestValidationError, _explain)
+    if allowed_hosts:  # so that a web page cannot reach a loopback server under its own name
+        app.add_middleware(TrustedHostMiddleware, allowed_hosts=allowed_hosts)
+    return app
+
+
+def _designs(stored: Atlas) -> APIRouter:
+    router = APIRouter(tags=["designs"])
+
+    @router.get("/best", response_model=schemas.DesignOut)
+    def best(query: Annotated[schemas.Point, Query()]) -> Any:
+        """The best design at an operating point."""
+        return stored.best(**query.arguments()).to_dict()
+
+    @router.get("/top", response_model=list[schemas.DesignOut])
+    def top(query: Annotated[schemas.Top, Query()]) -> Any:
+        """The best design and its runners-up."""
+        return [design.to_dict() for design in stored.top(**query.arguments())]
+
+    @router.get("/download", response_class=Response)
+    def download(query: Annotated[schemas.Download, Query()]) -> Response:
+        """The best design as a file: points in label order, at unit mean power."""
+        design = stored.best(**query.arguments("format"))
+        attachment = f'attachment; filename="{file_name(design, query.format)}"'
+        media_types = {"json": "application/json", "csv": "text/csv", "mod": "text/plain"}
+        return Response(
+            to_bytes(design, query.format),
+            media_type=media_types.get(query.format, "application/octet-stream"),
+            headers={"Content-Disposition": attachment},
+        )
+
+    @router.get("/sweep", response_model=schemas.Page)
+    def sweep(query: Annotated[schemas.Sweep, Query()]) -> Any:
+        """One page of the best designs over powers and lengths, power varying fastest."""
+        table, total = _sweep_page(stored, query)
+        following = query.offset + query.limit if query.offset + query.limit < total else None
+        if query.format == "csv":
+            paging = {"X-Total-Count": str(total), "X-Next-Offset": str(following or "")}
+            return Response(table.to_csv(), media_type="text/csv", headers=paging)
+        return {"total": total, "next_offset": following, "items": table.to_records()}
+
+    return router
+
+
+def _questions(stored: Atlas) -> APIRouter:
+    router = APIRouter(tags=["planning"])
+
+    @router.get("/min-power", response_model=schemas.AnswerOut)
+    def min_power(query: Annotated[schemas.MinPower, Query()]) -> Any:
+        """The design with the least power that meets the target."""
+        return stored.min_power(**query.arguments()).to_dict()
+
+    @router.get("/reach", response_model=schemas.AnswerOut)
+    def reach(query: Annotated[schemas.Reach, Query()]) -> Any:
+        """The design over the longest fibre that meets the target under the power limit."""
+        return stored.reach(**query.arguments()).to_dict()
+
+    @router.get("/max-order", response_model=schemas.AnswerOut)
+    def max_order(query: Annotated[schemas.MaxOrder, Query()]) -> Any:
+        """The design of the highest order that meets the target."""
+        return stored.max_order(**query.arguments()).to_dict()
+
+    @router.get("/gain")
+    def gain(query: Annotated[schemas.GainOverQam, Query()]) -> Gain:
+        """The power saved against square QAM at an equal error rate."""
+        return stored.gain_over_qam(**query.arguments())
+
+    return router
+
+
+def _about(stored: Atlas) -> APIRouter:
+    router = APIRouter(tags=["atlas"])
+
+    @router.get("/coverage")
+    def coverage(query: Annotated[schemas.Fibre, Query()]) -> list[dict[str, int | float]]:
+        """The powers and lengths covered for each order, in the given fibre's units."""
+        return stored.coverage(**query.arguments()).to_records()
+
+    @router.get("/health")
+    def health() -> dict[str, str | int]:
+        """Answers 200 while the database can be read."""
+        return {"status": "ok", "version": __version__, "revision": stored.revision()}
+
+    return router
+
+
+def _sweep_page(stored: Atlas, query: schemas.Sweep) -> tuple[Table, int]:
+    asked = query.arguments("power_dbm", "length_km", "offset", "limit", "format")
+    powers, lengths = (
+        stored.axes(order=query.order, link=asked["link"])[axis]
+        if text is None
+        else parse_floats(text, name)
+        for axis, (text, name) in enumerate(
+            ((query.power_dbm, "power"), (query.length_km, "length"))
+        )
+    )
+    total = len(powers) * len(lengths)
+    cells = (divmod(index, len(powers)) for index in range(total)[query.offset :][: query.limit])
+    designs = (stored.best(power_dbm=powers[p], length_km=lengths[n], **asked) for n, p in cells)
+    return Table.from_designs(designs), total
+
+
+def _explain(_: Request, error: Exception) -> JSONResponse:
+    if isinstance(error, RequestValidationError):
+        faults = (f"{fault['loc'][-1]}: {fault['msg']}" for fault in error.errors())
+        return JSONResponse({"detail": "; ".join(faults)}, 422)
+    if isinstance(error, InputError | NotCoveredError):
+        return JSONResponse({"detail": str(error)}, 422 if isinstance(error, InputError) else 404)
+    # The message names the database, which is for the operator and not for clients.
+    logging.getLogger(__name__).error("%s", error)
+    return JSONResponse({"detail": "The atlas cannot be read. The server's log says why."}, 503)

@@ -1,0 +1,57 @@
+"""Error rates against power or length."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from atlas.model.design import FLOOR
+
+POWER_LABEL, LENGTH_LABEL = "launch power (dBm)", "length (km)"
+REFERENCE_CURVES = {"uniform": "uniform radii", "qam": "QAM", "psk": "PSK", "awgn": "QAM in AWGN"}
+
+
+def draw_curve(
+    axes: Axes, x: Sequence[float], rates: Sequence[float | None], label: str, **style: Any
+) -> None:
+    """A value under the floor is only a bound, so it leaves a gap."""
+    shown = [rate if rate is not None and rate > FLOOR else np.nan for rate in rates]
+    axes.plot(x, shown, label=label, **{"linewidth": 1.3, "markersize": 3.5, **style})
+
+
+def mark_ring_changes(
+    axes: Axes, x: Sequence[float], rates: Sequence[float], rings: Sequence[Sequence[int]]
+) -> None:
+    """Name the ring vector wherever it changes, if the names leave room to read them."""
+    changes = [i for i in range(len(x)) if rates[i] > FLOOR and (not i or rings[i] != rings[i - 1])]
+    axes.plot([x[i] for i in changes], [rates[i] for i in changes], "ko", markersize=4, mfc="white")
+    for i in changes if len(changes) <= 24 else ():
+        axes.annotate(
+            ring_name(rings[i]),
+            (x[i], rates[i]),
+            xytext=(-2, -3),
+            textcoords="offset points",
+            ha="right",
+            va="top",
+            rotation=40,
+            fontsize=7,
+        )
+
+
+def ring_name(rings: Sequence[int]) -> str:
+    """A long run of single points is counted: (3,2,1×5)."""
+    singles = next((i for i, size in enumerate(reversed(rings)) if size != 1), len(rings))
+    if singles < 4:
+        return f"({','.join(map(str, rings))})"
+    return f"({','.join([*map(str, rings[:-singles]), f'1×{singles}'])})"
+
+
+def finish_rates(
+    axes: Axes, x_label: str, y_label: str, least: float = FLOOR, legend_columns: int = 1
+) -> None:
+    drawn = [y for line in axes.lines for y in np.asarray(line.get_ydata()) if y > 0]
+    axes.set_ylim(max(min(drawn, default=FLOOR) / 5, least), 1)
+    axes.set(xlabel=x_label, ylabel=y_label, yscale="log")
+    axes.grid(alpha=0.3)
+    axes.legend(fontsize=8, loc="lower left", ncols=legend_columns)

@@ -1,0 +1,32 @@
+"""Better labels for a user's constellation, whose points stay where they are."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from atlas.model.design import Design, Detector
+from atlas.model.evaluation import evaluate
+from atlas.model.link import MAX_KAPPA
+from atlas.model.ml import integrate
+from atlas.model.two_stage import TwoStageDetector
+from atlas.search.confusions import fixed_confusions
+from atlas.search.labeling import LabelSearch
+
+
+def relabelled(design: Design, detector: Detector) -> Design:
+    """Never worse than the given labels, for this detector."""
+    shape, channel = design.constellation, design.link.channel(design.power_dbm, design.length_km)
+    most_noise = MAX_KAPPA / channel.kappa if channel.kappa else math.inf
+    factor, errors = 1.0, np.zeros((shape.order, shape.order))
+    # Under the floor, raise the noise until there are errors to label against.
+    while errors.sum() < 1e-12 * shape.order and factor <= most_noise:
+        noisier = channel.with_noise_raised(factor)
+        errors = TwoStageDetector(shape, noisier).error_matrix()
+        if detector == "ml" and errors.sum() >= 1e-12 * shape.order:
+            errors = integrate(shape, noisier)[0]
+        factor *= 2
+    search = LabelSearch(fixed_confusions(errors), shape.labels, np.zeros(1, dtype=np.int64))
+    search.work(runs=18, sweeps_per_point=4)
+    labels = tuple(search.labels.tolist())
+    return evaluate(replace(shape, labels=labels), **design.operating_point)

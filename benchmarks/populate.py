@@ -1,0 +1,48 @@
+"""Whole runs of `populate` on one length of the standard grid: cost, memory and scaling."""
+
+import resource
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from statistics import fmean
+
+import psutil
+
+from atlas import optimize
+from benchmarks.timing import COMMAND
+
+
+def measure() -> Iterator[str]:
+    optimize(order=16, power_dbm=0, length_km=3000)  # compiles
+    runs = {}
+    for length_km, workers in ((1000, 2), (5500, 2), (10000, 2), (5500, 1)):
+        wall_s, core_s, peak_mb = runs[length_km, workers] = _populate(length_km, workers)
+        yield (
+            f"{length_km} km, {workers} workers: {wall_s:.0f} s, {core_s:.0f} core-seconds, "
+            f"largest process {peak_mb:.0f} MB"
+        )
+    yield f"mean: {fmean(run[1] for (_, n), run in runs.items() if n == 2):.0f} core-seconds"
+    yield f"two workers over one: {runs[5500, 1][0] / runs[5500, 2][0]:.2f} times as fast"
+
+
+def _populate(length_km: int, workers: int) -> tuple[float, float, float]:
+    line = f"populate -M 4,8,16,32,64 -P -15:10:0.5 -L {length_km} --workers {workers} --db a.db"
+    start, start_core_s, peak = time.perf_counter(), _children_core_s(), 0
+    with tempfile.TemporaryDirectory() as folder:
+        quiet = subprocess.DEVNULL
+        driver = subprocess.Popen([*COMMAND, *line.split()], cwd=folder, stdout=quiet, stderr=quiet)
+        while driver.poll() is None:
+            with suppress(psutil.Error):
+                workers_now = psutil.Process(driver.pid).children()
+                peak = max([peak, *(worker.memory_info().rss for worker in workers_now)])
+            time.sleep(0.25)
+    if driver.returncode:
+        raise RuntimeError(f"`{line}` failed")
+    return time.perf_counter() - start, _children_core_s() - start_core_s, peak / 1e6
+
+
+def _children_core_s() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime

@@ -1,0 +1,48 @@
+"""How good the answers are, in checks too slow for the tests."""
+
+import random
+from collections.abc import Iterator
+
+from atlas import Atlas, optimize
+from atlas.model.link import PAPER_LINK
+from atlas.search.paper_method import best_of
+from atlas.search.ring_search import all_ring_vectors
+from benchmarks.search import compiled_sep
+
+
+def measure() -> Iterator[str]:
+    ratios = _adapted_over_fresh(200)
+    yield (
+        f"adapted SEP over a fresh search, {len(ratios)} random points with SEP above 1e-10: "
+        f"{sum(ratio <= 1.03 for ratio in ratios)} within 3% "
+        f"({sum(ratio <= 1.03 for ratio in ratios[:50])} of the first 50), worst {max(ratios):.3f}"
+    )
+    for order, powers_dbm in (
+        (4, [step / 2 for step in range(-30, 11)]),
+        (8, [-15, -11, -7, -3, 1, 5]),
+    ):
+        same, worst = 0, 0.0
+        for power_dbm in powers_dbm:
+            ours = optimize(order=order, power_dbm=power_dbm, length_km=7000)
+            theirs = best_of(
+                all_ring_vectors(order), PAPER_LINK.channel(power_dbm, 7000), compiled_sep
+            )
+            same += ours.rings == theirs.rings or ours.below_floor
+            worst = max(worst, ours.sep / max(theirs.sep, 1e-12))
+        yield (
+            f"M = {order}, 7000 km, against the paper's method: the same rings, or under "
+            f"the floor, at {same} of {len(powers_dbm)} powers; SEP ratio at most {worst:.5f}"
+        )
+
+
+def _adapted_over_fresh(count: int) -> list[float]:
+    chooser = random.Random(0)
+    ratios: list[float] = []
+    with Atlas.open() as bundled:
+        while len(ratios) < count:
+            order = chooser.choice((4, 8, 16, 32, 64))
+            power_dbm, length_km = chooser.uniform(-15, 10), chooser.uniform(1000, 10000)
+            adapted = bundled.best(order=order, power_dbm=power_dbm, length_km=length_km)
+            if adapted.sep > 1e-10:
+                ratios.append(adapted.sep / optimize(order=order, **adapted.operating_point).sep)
+    return ratios

@@ -1,0 +1,42 @@
+"""The frame around every page: navigation, and messages in place of tracebacks."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from atlas import AtlasError, InputError, NotCoveredError
+
+from .text import plain
+from .views import coverage, curves, inspection, look_up, plan, plane_map
+
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding: 3.2rem 2.5rem 2rem; }
+[data-testid="stMetricValue"] { font-size: 1.7rem; }
+</style>"""
+
+
+def run() -> None:
+    st.set_page_config(page_title="APSK Atlas", layout="wide", initial_sidebar_state=250)
+    st.html(_STYLE)
+    first = st.Page(
+        partial(guarded, look_up.show), title="Look-up", url_path="look-up", default=True
+    )
+    views: dict[str, Callable[[], None]] = {
+        "Map": partial(plane_map.show, first),
+        "Curves": curves.show,
+        "Inspect": inspection.show,
+        "Plan": plan.show,
+        "Coverage": coverage.show,
+    }
+    others = [st.Page(partial(guarded, v), title=t, url_path=t.lower()) for t, v in views.items()]
+    st.navigation([first, *others], position="top").run()
+
+
+def guarded(view: Callable[[], None]) -> None:
+    try:
+        view()
+    except (InputError, NotCoveredError) as error:
+        st.warning(plain(error))
+    except AtlasError as error:
+        st.error(plain(error))

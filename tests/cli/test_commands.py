@@ -1,0 +1,143 @@
+import re
+
+import click
+import pytest
+
+import atlas
+from atlas.cli.main import COMMANDS, main
+from atlas.model.grid import Grid
+from tests.support import ROOT, answer, copy_from_bundled, invoke
+
+FIELDS = {"order", "power_dbm", "length_km", "rings", "radii_sqrt_w", "offsets_rad", "labels"}
+FIELDS |= {"sep", "bep", "below_floor", "source"}
+
+
+@pytest.mark.parametrize(
+    ("line", "source"),
+    [
+        ("best -M 16 -P -2 -L 5500", "stored"),
+        ("best -M 16 -P -2 -L 5500 --compute", "stored"),
+        ("best -M 64 -P 1.3 -L 4321", "adapted"),
+        ("best -M 8 -P 1.3 -L 4321 --compute", "computed"),
+        ("best -M 2 -P -20 -L 12000 --compute", "computed"),
+        ("optimize -M 16 -P -2 -L 5500 --uniform --rings 4,4,4,4 --objective bep", "computed"),
+        ("evaluate -P -5 -L 7000 16qam", "computed"),
+        ("min-power -M 16 -L 5500 --target 3.8e-3 --objective bep", "adapted"),
+        ("reach -M 16 -P 0 --target 1e-3", "adapted"),
+        ("max-order -P -2 -L 5500 --target 1e-3", "stored"),
+    ],
+)
+def test_a_design_has_the_promised_fields_and_reads_well(line, source):
+    document = answer(line)
+    assert document.keys() >= FIELDS
+    assert document["source"] == source
+    power_w = sum(
+        n * r * r for n, r in zip(document["rings"], document["radii_sqrt_w"], strict=True)
+    )
+    assert power_w / document["order"] == pytest.approx(10 ** (document["power_dbm"] / 10 - 3))
+    shown = "< 1e-12" if document["below_floor"] else f"{document['sep']:.4e}"
+    assert f"SEP     {shown}" in invoke(line).stdout
+
+
+def test_evaluate_takes_every_part_of_a_design():
+    line = "evaluate -P -5 -L 7000 --rings 4,4 --radii 0.424,1 --offsets 0,1.850454"
+    assert answer(line, "--labels", "0,1,3,2,4,5,7,6")["bep"] == pytest.approx(
+        1.084466e-4, rel=1e-6
+    )
+    assert answer(line, "--labels", "0,1,2,3,4,5,6,7")["bep"] > 1.1e-4
+
+
+def test_evaluate_with_ml_beside_the_atlas():
+    document = answer("evaluate -P -2.8 -L 5500 16qam --detector ml --compare")
+    assert (document["sep"], document["mi_bit"]) == pytest.approx((1.215e-2, 3.9522), rel=1e-4)
+    assert document["atlas_best"]["gmi_bit"] > document["gmi_bit"]
+
+
+@pytest.mark.parametrize("detector", ["ts", "ml"])
+def test_optimised_labels_lower_the_bep_and_move_no_point(detector):
+    line = f"evaluate -P -3 -L 5500 16qam --detector {detector}"
+    given, better = answer(line), answer(line, "--optimize-labels")
+    assert better["bep"] < 0.98 * given["bep"]
+    assert (better["sep"], better["angles_rad"]) == (given["sep"], given["angles_rad"])
+
+
+def test_simulate_reports_counts_or_a_bound():
+    seen = answer("simulate -M 16 -P -8 -L 5500 -n 20000 -K 50")
+    assert seen["symbol_errors"] == round(seen["sep"] * 20000) > 300
+    assert "no errors seen" in invoke("simulate qpsk -P 0 -L 1000 -n 1000").stdout
+
+
+def test_tables_come_as_text_csv_and_json():
+    line = "sweep -M 4 -P -15,10 -L 3000"
+    assert "< 1e-12" in invoke(line).stdout
+    assert invoke(line, "--csv").stdout.splitlines()[2].startswith("4,10.0,3000.0,1e-12,1e-12,True")
+    assert [row["below_floor"] for row in answer(line)] == [False, True]
+    assert len(answer("top -M 16 -P -2 -L 5500 -n 2")) == 2
+    assert [row["order"] for row in answer("coverage")] == [4, 8, 16, 32, 64]
+    assert "4.3" in invoke("gain -M 16 -L 5500").stdout
+
+
+def test_a_link_file_and_options_give_the_same_fibre(tmp_path):
+    (file := tmp_path / "link.toml").write_text("gamma_per_w_km = 9\nn_sp = 2", encoding="utf-16")
+    from_file = answer("best -M 16 -P -2 -L 4000 --gamma 1.4 --link", file)
+    assert from_file == answer("best -M 16 -P -2 -L 4000 --gamma 1.4 --n-sp 2")
+    file.write_text("loss = 0.2")
+    assert "unknown key 'loss'" in invoke("coverage --link", file).stderr
+
+
+def test_the_environment_names_the_atlas(tmp_path, monkeypatch):
+    db = copy_from_bundled(tmp_path / "a.db", Grid.parse((4,), "0", "7000"))
+    monkeypatch.setenv("APSK_ATLAS_DB", f"sqlite:///{db}")
+    assert answer("status")["points"] == 1
+
+
+def test_export_does_not_replace_a_file_unasked(tmp_path):
+    line, file = "export -M 16 -P -2 -L 5500 -o", tmp_path / "a.csv"
+    file.write_text("mine")
+    assert (invoke(line, file).exit_code, file.read_text()) == (2, "mine")
+    assert answer(line, file, "--force")["bep"] == pytest.approx(
+        answer("evaluate -P -2 -L 5500", file)["bep"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "message"),
+    [
+        ("optimize -M 512 -P 0 -L 1000", 2, "power of two from 2 to 256"),
+        ("optimize -M 16 -P 0 -L 1000 --rings 4,4", 2, "add up to 8"),
+        ("best -M 16 -P nan -L 1000", 2, "finite"),
+        ("best -M 16 -P 0 -L -5", 2, "above zero"),
+        ("best -M 16 -P 0 -L 1000 --gamma -1", 2, "negative"),
+        ("best -M 16 -P 11 -L 1000", 1, "-15 to 10 dBm and 1000 to 10000 km"),
+        ("best -M 16 -P 0 -L 1000 --db mysql://x/y", 2, "not a supported database"),
+        ("evaluate -P 0 -L 1000", 2, "Say which constellation"),
+        ("evaluate -P 0 -L 1000 32qam", 2, "Square QAM"),
+        ("evaluate -P 0 -L 1000 nothing.csv", 2, "neither a file nor a format"),
+        ("evaluate -P 0 -L 1000 16qam --rings 4,4", 2, "not both"),
+        ("evaluate -P 0 -L 1000 --rings 4,x", 2, "whole numbers"),
+        ("plot -M 16 -P 0 -L 1000 -o a.gif", 2, ".png, .svg or .pdf"),
+        ("export -M 16 -P 0 -L 1000 -o a.xls", 2, "must be one of"),
+        ("gain -M 8 -L 5500", 2, "Square QAM"),
+    ],
+)
+def test_a_failure_is_one_message(line, status, message):
+    result = invoke(line)
+    assert (result.exit_code, result.stdout, result.stderr.count("Error")) == (status, "", 1)
+    assert message in result.stderr
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_command_and_option_is_documented(name):
+    manual = (ROOT / "docs" / "commands.md").read_text()
+    assert f"`{name}" in manual
+    for option in main.get_command(click.Context(main), name).params:
+        if isinstance(option, click.Option):
+            assert option.help
+            assert re.search(rf"{option.opts[-1]}\b", manual), option.opts
+
+
+def test_every_public_name_loads_and_is_documented():
+    manual = (ROOT / "docs" / "python.md").read_text()
+    for name in [*atlas.__all__, *(n for n in vars(atlas.Atlas) if not n.startswith("_"))]:
+        assert hasattr(atlas, name) or hasattr(atlas.Atlas, name)
+        assert re.search(rf"[`.]{name}\b", manual), name

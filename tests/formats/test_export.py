@@ -1,0 +1,74 @@
+import json
+import re
+
+import komm
+import numpy as np
+import pytest
+
+from atlas import Atlas, AtlasError, Constellation, evaluate, export, load
+from atlas.formats.write import WRITERS
+from tests.support import ROOT
+
+
+@pytest.fixture(scope="module")
+def designs():
+    points = [(4, 10, 9000), (16, -2, 5500), (64, 10, 4000), (64, -15, 10000), (32, 1.3, 4321)]
+    with Atlas.open() as bundled:
+        found = [bundled.best(order=m, power_dbm=p, length_km=km) for m, p, km in points]
+    others = (Constellation.qam(256), Constellation.psk(2), Constellation.apsk([1, 1, 1, 1]))
+    return found + [evaluate(shape, power_dbm=-9, length_km=9000) for shape in others]
+
+
+@pytest.mark.parametrize("suffix", WRITERS)
+def test_every_export_reads_back_to_the_same_rates(designs, suffix, tmp_path):
+    for design in designs:
+        export(design, file := tmp_path / f"design.{suffix}")
+        again = evaluate(load(file).constellation, **design.operating_point)
+        assert again.rings == design.rings
+        assert (again.sep, again.bep) == pytest.approx(
+            (design.sep, design.bep), rel=1e-7, abs=1e-14
+        )
+
+
+def test_the_json_of_a_command_reads_back(designs, tmp_path):
+    for design in designs:
+        (file := tmp_path / "best.json").write_text(json.dumps(design.to_dict()))
+        assert load(file).constellation.points == pytest.approx(design.constellation.points)
+
+
+def test_the_stated_normalisation_holds(designs, tmp_path):
+    export(designs[1], tmp_path / "a.json")
+    document = json.loads((tmp_path / "a.json").read_text())
+    assert np.square(document["points"]).sum(axis=1).mean() == pytest.approx(1)
+    assert document["scale_sqrt_w"] ** 2 == pytest.approx(10**-0.2 / 1000)
+
+
+def test_aff3ct_rows_take_the_first_bit_as_least_significant(designs, tmp_path):
+    export(designs[1], tmp_path / "a.mod")
+    expected = designs[1].constellation.points[designs[1].labels.index(0b1000)]
+    assert complex(*np.loadtxt(tmp_path / "a.mod")[1]) == pytest.approx(expected)
+
+
+def test_the_documented_komm_lines_map_bits_to_our_points(designs, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs" / "formats.md").read_text(), re.DOTALL
+    )
+    for design in designs:
+        shape = design.constellation
+        export(design, "design.npy")
+        names = {"bits": [int(b) for n in shape.labels for b in f"{n:0{shape.bits_per_symbol}b}"]}
+        exec(next(block for block in blocks if "import komm" in block), names)
+        assert names["symbols"] == pytest.approx(shape.points)
+
+
+def test_komm_builds_the_same_apsk_from_our_parameters(designs):
+    design = designs[1]
+    turns = np.array(design.offsets_rad) / (2 * np.pi)
+    theirs = komm.APSKConstellation(design.rings, design.radii_sqrt_w, turns)
+    assert theirs.matrix.ravel() == pytest.approx(design.points_sqrt_w)
+
+
+def test_a_failed_export_names_the_path(designs, tmp_path):
+    with pytest.raises(AtlasError, match=r"Cannot write .*nowhere"):
+        export(designs[0], tmp_path / "nowhere" / "a.csv")

@@ -1,0 +1,145 @@
+import io
+from concurrent.futures import ThreadPoolExecutor
+
+import httpx
+import numpy as np
+import psutil
+import pytest
+from fastapi.testclient import TestClient
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from atlas import Atlas
+from atlas.http.app import create_app
+from tests.support import (
+    COMMAND,
+    ROOT,
+    answer,
+    execute,
+    free_port,
+    invoke,
+    listening,
+    started,
+    wait_until,
+    words,
+)
+
+POINT = "order=16&power_dbm=-2&length_km=5500"
+
+
+@pytest.fixture(scope="module")
+def client():
+    with Atlas.open() as bundled:
+        yield TestClient(create_app(bundled))
+
+
+@pytest.mark.parametrize(
+    ("route", "line"),
+    [
+        (f"best?{POINT}", "best -M 16 -P -2 -L 5500"),
+        (f"best?{POINT}&objective=bep&n_sp=2", "best -M 16 -P -2 -L 5500 --objective bep --n-sp 2"),
+        (f"top?{POINT}&count=2", "top -M 16 -P -2 -L 5500 -n 2"),
+        ("min-power?order=8&length_km=7000&target=1e-3", "min-power -M 8 -L 7000 --target 1e-3"),
+        ("reach?order=16&max_power_dbm=0&target=1e-3", "reach -M 16 -P 0 --target 1e-3"),
+        (
+            "max-order?power_dbm=0&length_km=5000&target=1e-3",
+            "max-order -P 0 -L 5000 --target 1e-3",
+        ),
+        ("gain?order=16&length_km=5500", "gain -M 16 -L 5500"),
+        ("coverage?gamma_per_w_km=2", "coverage --gamma 2"),
+    ],
+)
+def test_routes_answer_as_the_commands_do(client, route, line):
+    assert client.get(f"/v1/{route}").json() == answer(line)
+
+
+def test_pages_add_up_to_the_sweep(client):
+    rows, offset = [], 0
+    while offset is not None:
+        page = client.get(f"/v1/sweep?order=8&length_km=5000:5500:250&offset={offset}").json()
+        assert len(page["items"]) <= 100 < page["total"]
+        rows, offset = rows + page["items"], page["next_offset"]
+    assert rows == answer("sweep -M 8 -L 5000:5500:250")
+    as_csv = client.get("/v1/sweep?order=8&power_dbm=0&format=csv")
+    assert as_csv.text == invoke("sweep -M 8 -P 0 --csv").stdout
+
+
+def test_a_download(client):
+    response = client.get(f"/v1/download?{POINT}&format=npy")
+    assert "apsk16_-2dBm_5500km.npy" in response.headers["content-disposition"]
+    assert np.mean(np.abs(np.load(io.BytesIO(response.content))) ** 2) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("route", "status", "message"),
+    [
+        ("best?order=12&power_dbm=0&length_km=5000", 422, "power of two"),
+        ("best?order=16&power_dbm=nan&length_km=5000", 422, "power_dbm"),
+        (f"best?{POINT}&gamma=2", 422, "gamma"),
+        ("best?order=128&power_dbm=0&length_km=5000", 404, "It holds M = 4, 8, 16, 32, 64"),
+        ("sweep?order=4&limit=101", 422, "limit"),
+        ("sweep?order=4&power_dbm=0:1:1e-9", 422, "larger step"),
+    ],
+)
+def test_a_wrong_request_is_explained(client, route, status, message):
+    response = client.get(f"/v1/{route}")
+    assert (response.status_code, message in response.json()["detail"]) == (status, True)
+
+
+ODD = st.sampled_from(
+    ["", "x", "0", "-1", "1e308", "-1e308", "5e-324", "1e-300", "inf", "9" * 400, "\0"]
+)
+USUAL = {"order": 4, "power_dbm": -9, "max_power_dbm": -9, "length_km": 7000, "target": 0.01}
+
+
+@settings(max_examples=500)
+@given(st.data())
+def test_no_parameter_value_gives_a_500(client, data):
+    paths = client.app.openapi()["paths"]
+    path = data.draw(st.sampled_from(sorted(set(paths) - {"/v1/health"})))
+    names = [parameter["name"] for parameter in paths[path]["get"]["parameters"]]
+    odd = data.draw(st.dictionaries(st.sampled_from(names), ODD, min_size=1, max_size=2))
+    usual = {name: value for name, value in USUAL.items() if name in names}
+    assert client.get(path, params=usual | odd).status_code in (200, 404, 422)
+
+
+def test_every_route_is_read_only_and_documented(client):
+    for path, methods in client.get("/openapi.json").json()["paths"].items():
+        assert list(methods) == ["get"]
+        assert f"`{path}`" in (ROOT / "docs" / "http.md").read_text()
+
+
+def test_a_broken_database_is_a_503_that_does_not_name_it(small_db):
+    with Atlas.open(small_db) as stored:
+        execute(small_db, "DROP TABLE atlas_state")
+        response = TestClient(create_app(stored)).get("/v1/health")
+    assert (response.status_code, "atlas_state" in response.text) == (503, False)
+
+
+def test_32_clients_get_no_errors_while_a_populator_writes(small_db):
+    port, grid = free_port(), "populate -M 4 -P -15:5:0.5 -L 7000,8000 --workers 1 --db"
+    with started([*COMMAND, *words(f"serve --port {port} --db", small_db)]) as server:
+        wait_until(lambda: listening(port))
+        sockets = psutil.Process(server.pid).net_connections()
+        assert {s.laddr.ip for s in sockets if s.status == "LISTEN"} == {"127.0.0.1"}
+        assert "Cannot listen" in invoke(f"serve --port {port}").stderr
+        web = httpx.Client(base_url=f"http://127.0.0.1:{port}/v1/", timeout=120, trust_env=False)
+        with web, started([*COMMAND, *words(grid, small_db)]) as populator:
+
+            def browse(number):
+                routes = [f"best?order=16&power_dbm={-4 - number % 8 / 4}&length_km=5500", "health"]
+                statuses, revisions = set(), set()
+                for _ in range(1000):
+                    best, health = (web.get(route) for route in routes)
+                    statuses |= {best.status_code, health.status_code}
+                    revisions.add(health.json().get("revision"))
+                    if populator.poll() is not None:
+                        break
+                return statuses, revisions
+
+            with ThreadPoolExecutor(32) as pool:
+                statuses, revisions = zip(*pool.map(browse, range(32)), strict=True)
+            assert populator.wait(timeout=120) == 0
+            assert web.get("health", headers={"Host": "elsewhere.example"}).status_code == 400
+    assert set().union(*statuses) == {200}
+    assert len(set().union(*revisions)) > 3, "the clients did not overlap the writes"

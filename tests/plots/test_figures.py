@@ -1,0 +1,56 @@
+import matplotlib.image
+import pytest
+
+from atlas import Atlas
+from atlas.plots.pictures import constellation_figure
+from atlas.reproduce.figures import FIGURES
+from tests.support import ROOT, answer, invoke
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "-M 64 -P 2 -L 5500",
+        "16qam -P -3 -L 5500 --kind scatter",
+        "--rings 4,4 -P -5 -L 7000 --kind regions --detector ml",
+        "qpsk -P 20 -L 10 --kind regions",
+        "-M 16 -P -2 -L 5500 --kind transitions",
+        "-M 16 -L 5500 --kind curves",
+        "-M 4 -P 10 --kind curves --objective bep",
+    ],
+)
+def test_each_kind_of_plot_has_ink(options, tmp_path):
+    assert invoke(f"plot {options} -o", tmp_path / "a.png").exit_code == 0
+    assert 0.005 < (matplotlib.image.imread(tmp_path / "a.png")[..., 0] < 0.9).mean() < 0.7
+
+
+@pytest.mark.parametrize(("suffix", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF")])
+def test_vector_formats(suffix, start, tmp_path):
+    invoke("plot -M 8 -P 0 -L 7000 -o", tmp_path / f"a.{suffix}")
+    assert (tmp_path / f"a.{suffix}").read_bytes().startswith(start)
+
+
+def test_each_label_is_drawn_at_its_point():
+    with Atlas.open() as bundled:
+        design = bundled.best(order=16, power_dbm=-2, length_km=5500)
+    drawn = {
+        int(t.get_text(), 2): complex(*t.xy) for t in constellation_figure(design).axes[0].texts
+    }
+    assert drawn == dict(zip(design.labels, design.constellation.points, strict=True))
+
+
+def test_reproduce_gives_the_table_in_the_docs(tmp_path):
+    document = answer("reproduce -o", tmp_path)
+    assert len(list(tmp_path.glob("*.png"))) == len(document["figures"]) == len(FIGURES)
+    assert (tmp_path / "claims.md").read_text() in (ROOT / "docs" / "paper.md").read_text()
+    ours = " ".join(row["ours"] for row in document["claims"])
+    for prototypes_value in (
+        "0.4254",
+        "1.8505",
+        "0.35 dB",
+        "8.564e-04",
+        "4.880e-04",
+        "4.36",
+        "3.76",
+    ):
+        assert prototypes_value in ours

@@ -1,0 +1,41 @@
+import shutil
+
+import pytest
+from distributed import Client
+
+from atlas.model.grid import Grid
+from atlas.populate.exchange_rounds import run_exchange
+from atlas.populate.progress import Progress
+from atlas.store.writer import Writer
+from tests.support import all_rows, answer, copy_from_bundled, execute, invoke
+
+
+class CutShort(Progress):
+    def __init__(self, commits):
+        super().__init__()
+        self.commits = commits
+
+    def advance(self, points, cost):
+        self.commits -= 1
+        if self.commits == 0:
+            raise KeyboardInterrupt
+
+
+def test_a_good_design_spreads_and_an_interruption_changes_nothing(tmp_path):
+    poor = copy_from_bundled(tmp_path / "poor.db", Grid.parse((16,), "-12:-9:0.5", "5500,5750"))
+    all_but_one = "point_id > 1 AND role IN ('sep', 'bep')"
+    execute(poor, f"DELETE FROM designs WHERE {all_but_one} AND rank <> 2")
+    execute(poor, f"UPDATE designs SET rank = 0 WHERE {all_but_one}")
+    assert "beaten" in invoke("verify --db", poor).stdout
+    outcomes = []
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with Client(n_workers=1, threads_per_worker=1, **loopback) as client:
+        for commits in (0, 1, 3, 6):
+            with Writer(copy := shutil.copy(poor, tmp_path / f"{commits}.db")) as writer:
+                if commits:
+                    with pytest.raises(KeyboardInterrupt):
+                        run_exchange(client, writer, 1, (16,), CutShort(commits))
+                assert run_exchange(client, writer, 1, (16,), Progress()) > 0
+            outcomes.append(all_rows(copy))
+    assert all(outcome == outcomes[0] for outcome in outcomes)
+    assert answer("verify --db", copy)["ok"]

@@ -1,0 +1,118 @@
+"""Each fault hits real processes, and the same command must then give an undisturbed run's rows."""
+
+import os
+import resource
+import signal
+
+import psutil
+import pytest
+
+from atlas.store.writer import Writer
+from tests.support import COMMAND, all_rows, answer, run, started, wait_until, words
+
+POPULATE = "populate -M 4,8 -P -15:5:0.5 -L 7000 --workers 2 --db"
+POINTS = 82
+
+# Dask loads this into each worker, where it spoils one point.
+SABOTAGE = """
+import os
+import atlas.search.solve as solve
+
+real = solve.solve_point
+
+def spoiled(order, power_dbm, *rest):
+    if (order, power_dbm) == (4, 5):
+        {action}
+    return real(order, power_dbm, *rest)
+
+solve.solve_point = spoiled
+"""
+
+
+@pytest.fixture(scope="module")
+def undisturbed(tmp_path_factory):
+    db = tmp_path_factory.mktemp("undisturbed") / "a.db"
+    assert run(POPULATE, db).returncode == 0
+    return all_rows(db)
+
+
+@pytest.fixture
+def db(tmp_path):
+    Writer(tmp_path / "a.db").close()
+    return tmp_path / "a.db"
+
+
+def stored(db):
+    return answer("status --db", db)["points"]
+
+
+def gone(processes):
+    def ended(process):
+        try:
+            return process.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    return all(map(ended, processes))
+
+
+def assert_resumes(db, undisturbed):
+    assert 0 < stored(db) < POINTS
+    assert set(all_rows(db)[0]) < set(undisturbed[0])
+    assert run(POPULATE, db).returncode == 0
+    assert all_rows(db) == undisturbed
+
+
+@pytest.mark.parametrize("fault", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_stopped_driver(db, undisturbed, fault):
+    with started([*COMMAND, *words(POPULATE, db)]) as driver:
+        committed = wait_until(lambda: stored(db))
+        children = psutil.Process(driver.pid).children(recursive=True)
+        # A terminal sends Ctrl-C to the whole group.
+        (os.killpg if fault == signal.SIGINT else os.kill)(driver.pid, fault)
+        message = driver.communicate(timeout=60)[1]
+        assert len(children) >= 2
+        wait_until(lambda: gone(children), 20)
+    if fault != signal.SIGKILL:
+        assert (driver.returncode, "same command resumes" in message) == (1, True)
+        assert "Traceback" not in message
+    assert stored(db) >= committed
+    assert_resumes(db, undisturbed)
+
+
+def test_a_killed_worker(db, undisturbed):
+    with started([*COMMAND, *words(POPULATE, db)]) as driver:
+        wait_until(lambda: stored(db))
+        children = psutil.Process(driver.pid).children()
+        next(child for child in children if "spawn_main" in " ".join(child.cmdline())).kill()
+        assert driver.wait(timeout=120) == 0
+    assert all_rows(db) == undisturbed
+
+
+def test_a_full_disk(db, undisturbed):
+    def no_room():  # writes past this size fail, as they do on a full disk
+        resource.setrlimit(resource.RLIMIT_FSIZE, (220_000, 220_000))
+
+    result = run(POPULATE, db, preexec_fn=no_room)
+    assert (result.returncode, "Free some disk space" in result.stderr) == (1, True)
+    assert "Traceback" not in result.stderr
+    assert_resumes(db, undisturbed)
+
+
+@pytest.mark.parametrize(
+    ("action", "reason"),
+    [("raise ArithmeticError('no luck')", "ArithmeticError: no luck"), ("os._exit(9)", "crashed")],
+)
+def test_a_failing_point_is_recorded_and_retried(db, undisturbed, tmp_path, action, reason):
+    (preload := tmp_path / "sabotage.py").write_text(SABOTAGE.format(action=action))
+    dask_settings = {
+        "DASK_DISTRIBUTED__WORKER__PRELOAD": f"['{preload}']",
+        "DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "0",  # spares six restarts
+    }
+    result = run(POPULATE, db, env=os.environ | dask_settings)
+    status = answer("status --db", db)
+    assert (result.returncode, reason in result.stderr) == (1, True)
+    assert (status["points"], status["failed"]) == (POINTS - 1, 1)
+    assert reason in status["failures"][0]["reason"]
+    assert_resumes(db, undisturbed)
+    assert answer("status --db", db)["failed"] == 0

@@ -1,0 +1,148 @@
+import json
+import os
+import shutil
+import signal
+import sys
+from contextlib import ExitStack, contextmanager
+
+import psutil
+import pytest
+
+from atlas import Atlas, NotCoveredError, optimize
+from atlas.store.writer import Writer
+from tests.support import (
+    COMMAND,
+    ROOT,
+    all_rows,
+    answer,
+    execute,
+    free_port,
+    invoke,
+    listening,
+    run,
+    started,
+    wait_until,
+    words,
+)
+
+
+def test_the_papers_grids_populate_and_answer(tmp_path):
+    db = tmp_path / "paper.db"
+    first = run("populate -M 4,8 -P -15:5:0.5 -L 7000 --json --db", db)
+    assert json.loads(first.stdout)["computed"] == 82
+    assert "left" in first.stderr
+    assert run("populate -M 16 -P -14:10:2 -L 5500 --db", db).returncode == 0
+    assert answer("status --db", db)["points"] == 95
+    best = answer("best -M 16 -P -2 -L 5500 --db", db)
+    assert best == optimize(order=16, power_dbm=-2, length_km=5500).to_dict() | {"source": "stored"}
+    again = answer("populate -M 4,8 -P -15:5:0.5 -L 7000 --db", db)
+    assert (again["computed"], again["existing"]) == (0, 82)
+    assert answer("verify --db", db)["ok"]
+
+
+def test_two_populators_and_a_reader_share_a_database(empty_db, tmp_path):
+    grid = "populate -M 4,8 -P -12:0:0.5 -L 7000 --workers 1 --db"
+    with ExitStack() as stack:
+        both = [stack.enter_context(started([*COMMAND, *words(grid, empty_db)])) for _ in range(2)]
+        wait_until(lambda: invoke("status --db", empty_db).exit_code == 0)
+        stored = stack.enter_context(Atlas.open(empty_db))
+
+        def read_and_see_both_end():
+            with pytest.raises(NotCoveredError):
+                stored.best(order=64, power_dbm=0, length_km=7000)
+            assert stored.status()["points"] <= 50
+            return all(process.poll() is not None for process in both)
+
+        wait_until(read_and_see_both_end)
+        assert [process.returncode for process in both] == [0, 0]
+    status = answer("status --db", empty_db)
+    assert status["points"] == sum(job["inserted"] for job in status["runs"]) == 50
+    assert answer("verify --db", empty_db)["ok"]
+
+
+def test_outdated_points_are_recomputed_on_request(small_db):
+    execute(small_db, "UPDATE runs SET method_version = 0")
+    grid = "populate -M 4 -P -6:-3:0.5 -L 5500 --workers 1"
+    assert answer(f"{grid} --dry-run --db", small_db)["to_compute"] == 0
+    assert answer(f"{grid} --dry-run --recompute-outdated --db", small_db)["to_compute"] == 7
+    assert run(f"{grid} --recompute-outdated --db", small_db).returncode == 0
+    status = answer("status --db", small_db)
+    assert (status["points"], status["outdated"]) == (28, 21)
+
+
+def test_a_dry_run_and_a_refused_grid_create_nothing(tmp_path):
+    plan = answer("populate -M 4,64 -P -15:10:0.5 -L 1000,2000 --dry-run --db", tmp_path / "a.db")
+    assert (plan["points"], plan["core_seconds"] > 10) == (204, True)
+    for wrong in ("-P 0:10:1e-9 -L 1000", "-P 0 -L -5", "-P 0 -L 9 --workers 0"):
+        assert invoke(f"populate -M 4 {wrong} --db", tmp_path / "a.db").exit_code == 2
+    assert invoke("populate -M 4 -P 0 -L 1000").exit_code == 2
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_drivers_memory_stays_flat_and_all_ports_are_loopback(tmp_path):
+    peaks, addresses = [], set()
+    for index, powers in enumerate(("-20:-19.801:0.001", "-20:-18.001:0.001")):
+        db = tmp_path / f"{index}.db"
+        arguments = [*COMMAND, *words(f"populate -M 2 -P {powers} -L 9000 --db", db)]
+        with started(arguments) as process:
+            driver, samples = psutil.Process(process.pid), []
+
+            def sample(driver=driver, samples=samples, process=process):
+                try:
+                    samples.append(driver.memory_info().rss)
+                    for member in (driver, *driver.children()):
+                        sockets = member.net_connections()
+                        addresses.update(s.laddr.ip for s in sockets if s.status == "LISTEN")
+                except psutil.Error:
+                    pass
+                return process.poll() is not None
+
+            wait_until(sample, 240)
+        assert process.returncode == 0
+        peaks.append(max(samples))
+    assert peaks[1] < 1.1 * peaks[0]
+    assert addresses == {"127.0.0.1"}
+
+
+@contextmanager
+def dask_cluster(folder, **worker_environment):
+    """Real `dask scheduler` and `dask worker` processes, in a folder of their own."""
+    port, dask = free_port(), [sys.executable, "-m", "dask"]
+    address, local = f"tcp://127.0.0.1:{port}", "--host 127.0.0.1 --no-dashboard"
+    local += " --dashboard-address 127.0.0.1:0"
+    quiet = {"cwd": folder, "stdout": None, "stderr": None}
+    with started([*dask, *words(f"scheduler {local} --port {port}")], **quiet) as scheduler:
+        wait_until(lambda: listening(port))
+        worker = [*dask, *words(f"worker {address} {local} --nthreads 1 --no-nanny")]
+        with started(worker, env=os.environ | worker_environment, **quiet):
+            yield address, scheduler
+
+
+def test_an_existing_cluster_gives_the_rows_of_a_local_one(tmp_path):
+    (remote := tmp_path / "remote").mkdir()
+    grid = "populate -M 4,8 -P -6:-4:1 -L 7000"
+    with dask_cluster(remote) as (address, scheduler):
+        # The path is relative, so a worker could not find the database if it tried.
+        assert run(f"{grid} --db far.db --scheduler {address}", cwd=tmp_path).returncode == 0
+        long = words(f"populate -M 16 -P -15:10:0.1 -L 7000 --scheduler {address} --db")
+        Writer(cut := tmp_path / "cut.db").close()
+        with started([*COMMAND, *long, cut]) as driver:
+            wait_until(lambda: answer("status --db", cut)["points"])
+            scheduler.send_signal(signal.SIGKILL)
+            message = driver.communicate(timeout=90)[1]
+        assert (driver.returncode, "cluster failed" in message) == (1, True)
+        assert "Traceback" not in message
+    assert run(f"{grid} --db near.db", cwd=tmp_path).returncode == 0
+    assert all_rows(tmp_path / "far.db") == all_rows(tmp_path / "near.db")
+    assert not list(remote.glob("*.db"))
+
+
+def test_a_worker_of_another_version_is_refused(tmp_path):
+    copy = shutil.copytree(
+        ROOT / "atlas", tmp_path / "atlas", ignore=shutil.ignore_patterns("data")
+    )
+    (copy / "version.py").write_text('__version__ = "0.0.1"\nMETHOD_VERSION = 1\n')
+    with dask_cluster(tmp_path, PYTHONPATH=str(tmp_path)) as (address, _):
+        result = run(f"populate -M 4 -P 0 -L 7000 --scheduler {address} --db", tmp_path / "a.db")
+    assert (result.returncode, "A worker runs apsk-atlas 0.0.1" in result.stderr) == (1, True)
+    assert answer("status --db", tmp_path / "a.db")["points"] == 0

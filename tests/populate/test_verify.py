@@ -1,0 +1,40 @@
+import json
+
+import pytest
+
+from tests.support import answer, execute, invoke
+
+WINNER = "point_id = 3 AND role = 'sep' AND rank = 0"
+
+
+def test_a_sound_atlas_passes_also_by_simulation(small_db):
+    report = answer("verify --sample 5 --simulate 20000 --db", small_db)
+    assert (report["ok"], report["checked"], report["points"]) == (True, 5, 28)
+
+
+@pytest.mark.parametrize(
+    ("damage", "kind"),
+    [
+        (f"UPDATE designs SET sep = sep * 1.00001 WHERE {WINNER}", "figures"),
+        ("UPDATE baselines SET bep = bep / 2 WHERE point_id = 3", "figures"),
+        (f"UPDATE designs SET below_floor = TRUE WHERE {WINNER}", "figures"),
+        ("UPDATE designs SET radii = '[2.0]' WHERE rings = '[4]'", "power"),
+        (f"UPDATE designs SET labels = replace(labels, '15', '0') WHERE {WINNER}", "damaged"),
+        (f"UPDATE designs SET radii = 'oops' WHERE {WINNER}", "damaged"),
+        ("DELETE FROM designs WHERE point_id = 3 AND role = 'bep'", "incomplete"),
+        ("UPDATE points SET power_mdbm = 9000 WHERE id = 3", "missing"),
+        (f"UPDATE designs SET rank = 9 WHERE {WINNER}", "ranking"),
+        (f"DELETE FROM designs WHERE {WINNER}", "beaten"),
+    ],
+)
+def test_damage_is_found(small_db, damage, kind):
+    execute(small_db, damage)
+    result = invoke("verify --json --db", small_db)
+    assert result.exit_code == 1
+    assert kind in json.loads(result.stdout)["counts"]
+
+
+def test_simulation_catches_a_wrong_figure_on_its_own(small_db):
+    execute(small_db, "UPDATE designs SET sep = 0.5")
+    result = invoke("verify --sample 1 --simulate 5000 --json --db", small_db)
+    assert "simulation" in json.loads(result.stdout)["counts"]

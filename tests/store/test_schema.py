@@ -1,0 +1,130 @@
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
+from sqlalchemy import CheckConstraint, inspect, text
+
+from atlas import Atlas, AtlasError
+from atlas.store import schema
+from atlas.store.database import Database
+from atlas.store.models import Base
+from atlas.store.writer import Writer
+from tests.support import DATA, ROOT, all_rows, answer, execute, invoke, sqlite
+
+NEXT_MIGRATION = """
+import sqlalchemy as sa
+from alembic import op
+
+revision, down_revision = "9000", "{head}"
+
+def upgrade():
+    op.add_column("points", sa.Column("note", sa.Text()))
+    {last_step}
+"""
+
+
+def test_models_and_migrations_agree(empty_db):
+    with Writer(empty_db) as writer, writer.database.connect() as connection:
+        context = MigrationContext.configure(connection, opts={"compare_type": True})
+        assert compare_metadata(context, Base.metadata) == []
+        for table in Base.metadata.tables.values():  # which Alembic does not compare
+            checks = {c.name for c in table.constraints if isinstance(c, CheckConstraint)}
+            assert {
+                c["name"] for c in inspect(connection).get_check_constraints(table.name)
+            } == checks
+            keys = inspect(connection).get_pk_constraint(table.name)["constrained_columns"]
+            assert keys == [column.name for column in table.primary_key]
+
+
+def test_every_revision_is_listed_and_has_a_frozen_atlas():
+    scripts = ScriptDirectory(str(ROOT / "migrations")).walk_revisions()
+    assert tuple(script.revision for script in scripts)[::-1] == schema.REVISIONS
+    assert sorted(file.stem[-4:] for file in DATA.glob("format-*.sqlite")) == list(schema.REVISIONS)
+
+
+@pytest.mark.parametrize("frozen", sorted(DATA.glob("format-*.sqlite")), ids=lambda file: file.stem)
+def test_a_frozen_atlas_upgrades_and_reads_whole(frozen, tmp_path):
+    copy = shutil.copy(frozen, tmp_path)
+    assert answer("upgrade --db", copy)["to"] == schema.REVISIONS[-1]
+    assert answer("status --db", copy)["points"] == 12
+    best = answer("best -M 8 -P -5 -L 7000 --db", copy)
+    assert (best["rings"], best["source"]) == ([4, 4], "stored")
+    assert best["sep"] == pytest.approx(3.25194e-4, rel=1e-5)
+    assert answer("verify --db", copy)["checked"] == 12
+
+
+def test_alembic_runs_from_the_checkout(empty_db):
+    environment = os.environ | {"APSK_ATLAS_DB": empty_db}
+    for step in ("upgrade head", "downgrade base", "upgrade head"):
+        command = [sys.executable, "-m", "alembic", *step.split()]
+        subprocess.run(command, cwd=ROOT, env=environment, check=True)
+    assert answer("status --db", empty_db)["points"] == 0
+
+
+@pytest.fixture
+def next_release(tmp_path, monkeypatch):
+    """Pretend to be a release with one more migration."""
+
+    def install(last_step):
+        folder = shutil.copytree(ROOT / "migrations", tmp_path / "migrations")
+        script = NEXT_MIGRATION.format(head=schema.REVISIONS[-1], last_step=last_step)
+        (folder / "versions" / "9000_next.py").write_text(script)
+        monkeypatch.setattr(schema, "shipped_folder", lambda _: folder)
+        monkeypatch.setattr(schema, "REVISIONS", (*schema.REVISIONS, "9000"))
+
+    return install
+
+
+def test_an_older_atlas_asks_for_an_upgrade_that_keeps_its_rows(small_db, next_release):
+    before = all_rows(small_db)
+    next_release("pass")
+    with pytest.raises(AtlasError, match="apsk-atlas upgrade"):
+        Atlas.open(small_db)
+    assert answer("upgrade --db", small_db)["to"] == "9000"
+    assert all_rows(small_db) == before
+
+
+def test_a_failed_migration_changes_nothing(small_db, next_release):
+    next_release("op.execute('SELECT * FROM nowhere')")
+    assert invoke("upgrade --db", small_db).exit_code == 1
+    with Database(small_db, "read") as database, database.connect() as connection:
+        assert "note" not in connection.execute(text("SELECT * FROM points")).mappings().first()
+
+
+@pytest.mark.parametrize("command", ["status", "upgrade", "populate -M 4 -P 0 -L 1000"])
+def test_a_newer_atlas_asks_for_a_newer_release(small_db, command):
+    execute(small_db, "UPDATE alembic_version SET version_num = '9999'")
+    result = invoke(f"{command} --db", small_db)
+    assert (result.exit_code, "newer apsk-atlas" in result.stderr) == (1, True)
+
+
+@pytest.mark.parametrize("command", ["status", "upgrade", "populate -M 4 -P 0 -L 1000"])
+def test_a_file_that_is_no_atlas_is_left_alone(tmp_path, command):
+    notes, other = tmp_path / "notes.txt", tmp_path / "other.db"
+    notes.write_text("not a database, and long enough to have a header " * 9)
+    sqlite(other, "CREATE TABLE recipes (name)")
+    for file in (notes, other):
+        before = file.read_bytes()
+        result = invoke(f"{command} --db", file)
+        assert (result.exit_code, "no atlas" in result.stderr) == (1, True)
+        assert file.read_bytes() == before
+
+
+@pytest.mark.parametrize("command", ["status", "upgrade", "verify", "best -M 4 -P 0 -L 1000"])
+def test_a_mistyped_path_creates_nothing(tmp_path, command):
+    result = invoke(f"{command} --db", tmp_path / "typo.db")
+    assert (result.exit_code, "no atlas at" in result.stderr) == (1, True)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_password_is_never_shown(postgres_db):
+    assert invoke("upgrade --db", postgres_db).exit_code == 0
+    for location in (postgres_db, f"{postgres_db}_missing", f"{postgres_db}?password=s3cret"):
+        output = invoke("status --db", location).output
+        assert "127.0.0.1" in output
+        assert "s3cret" not in output

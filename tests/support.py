@@ -1,0 +1,112 @@
+"""Helpers for tests that run the real command, real processes and real servers."""
+
+import json
+import os
+import signal
+import socket
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from sqlalchemy import text
+
+from atlas.cli.main import main
+from atlas.model.grid import PointKey
+from atlas.store.reader import Reader
+from atlas.store.writer import Writer
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = ROOT / "tests" / "data"
+COMMAND = [sys.executable, "-m", "atlas"]
+
+
+def words(line, *more):
+    return [*line.split(), *map(str, more)]
+
+
+def invoke(line, *more):
+    """Run a command in this process. An unhandled exception fails the test."""
+    return CliRunner().invoke(main, words(line, *more), catch_exceptions=False)
+
+
+def answer(line, *more):
+    result = invoke(line, *more, "--json")
+    assert result.exit_code == 0, result.output
+    return json.loads(result.stdout)
+
+
+def run(line, *more, **options):
+    """Run a command in its own process."""
+    arguments = [*COMMAND, *words(line, *more)]
+    return subprocess.run(arguments, capture_output=True, text=True, timeout=240, **options)
+
+
+@contextmanager
+def started(arguments, **options):
+    """A process in its own group, which is ended with the test."""
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
+    with subprocess.Popen(arguments, text=True, start_new_session=True, **options) as process:
+        try:
+            yield process
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def wait_until(condition, seconds=150):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.05)
+    return value
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+def unavailable(what):
+    """A missing server or browser skips its tests on a laptop, and fails them in CI."""
+    if os.environ.get("APSK_ATLAS_REQUIRE_SERVICES"):
+        pytest.fail(f"{what} is not installed")
+    pytest.skip(f"{what} is not installed")
+
+
+def all_rows(location):
+    """Every result in an atlas, without ids or times."""
+    with Reader(location) as reader:
+        designs = reader.fetch(text("SELECT * FROM all_designs"))
+        best = reader.fetch(text("SELECT * FROM best_designs"))
+    return sorted(repr(row[1:-2]) for row in designs), sorted(repr(row[1:]) for row in best)
+
+
+def execute(location, statement):
+    with Writer(location) as writer, writer.database.transaction() as connection:
+        connection.execute(text(statement))
+
+
+def sqlite(path, script):
+    with closing(sqlite3.connect(path)) as connection:
+        connection.executescript(script)
+
+
+def copy_from_bundled(location, grid):
+    """Store a part of the bundled atlas as one finished run, which is quicker than a search."""
+    with Reader() as source, Writer(location) as target:
+        link_id, link = next(iter(source.links().items()))
+        job = target.start_run(link, grid, existing=0)
+        keys = [PointKey(m, length, p) for m, length in grid.rows() for p in grid.powers_mdbm]
+        target.save_solved(job, [(key, source.point(link_id, key)) for key in keys])
+        target.end_run(job, "finished")
+    return location
