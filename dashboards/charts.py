@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Any
 
 import streamlit as st
@@ -27,50 +28,55 @@ def category(field: str, title: str | None = None, **more: Any) -> Spec:
     return {"field": field, "type": "nominal", "title": title, **more}
 
 
-def show_constellation(design: Design, side_px: int = 430) -> None:
+def show_constellation(design: Design, side_px: int = 460) -> None:
+    """Bits above each point up to 16 points; beyond that, integers inside them. It zooms."""
     shape, extent = design.constellation, 1.12 * float(design.constellation.radii[-1])
-    bits = shape.bits_per_symbol
+    few = shape.order <= 16
     points = [
         {
             "i": point.real,
             "q": point.imag,
             "ring": ring + 1,
             "colour": colour(ring),
-            "bits": f"{label:0{bits}b}",
-            "text": f"{label:0{bits}b}" if shape.order <= 16 else str(label),
+            "ink": ink() if few else "white" if ring % len(COLOURS) < 3 else "black",
+            "bits": f"{label:0{shape.bits_per_symbol}b}",
+            "integer": str(label),
         }
         for point, ring, label in zip(
             shape.points.tolist(), shape.ring_of_point.tolist(), shape.labels, strict=True
         )
     ]
-    rings = [{"i": 0, "q": 0, "area": (r / extent * side_px) ** 2} for r in shape.radii.tolist()]
-    scale = {"domain": [-extent, extent], "nice": False}
-    axis = {"grid": False, "tickCount": 5}
+    circles = [
+        {"i": radius * math.cos(angle), "q": radius * math.sin(angle), "r": radius, "angle": angle}
+        for radius in shape.radii.tolist()
+        for angle in (step * math.tau / 72 for step in range(73))
+    ]
+    scale, axis = {"domain": [-extent, extent], "nice": False}, {"grid": False, "tickCount": 5}
     place = {
         "x": quantity("i", "in-phase / √P", scale=scale, axis=axis),
         "y": quantity("q", "quadrature / √P", scale=scale, axis=axis),
     }
-    own_colour = category("colour", scale=None)
-    size = 110 if shape.order <= 16 else 60 if shape.order <= 32 else 34
-    font = 13 if shape.order <= 32 else 10 if shape.order == 64 else 7
-    circle = {"type": "point", "color": GUIDE, "strokeWidth": 0.6, "opacity": 0.5, "tooltip": None}
+    guide = {"type": "line", "color": GUIDE, "strokeWidth": 0.6, "opacity": 0.5, "tooltip": None}
+    hints = [category("bits", "label"), category("ring", "ring")]
+    closest = min(abs(a - b) for a, b in combinations(shape.points.tolist(), 2))
+    dot_px = 11 if few else min(max(closest / extent * side_px / 2, 14), 22)
+    font_px = 13 if few else 0.62 * dot_px
+    dots = {"type": "circle", "size": dot_px**2, "opacity": 1}
+    text = {"type": "text", "dy": -14 if few else 0.5, "fontSize": font_px}
     layers = [
-        layer(rings, circle, size=quantity("area", scale=None), **place),
+        layer(circles, guide, detail=category("r"), order=quantity("angle"), **place),
+        layer(points, dots, color=category("colour", scale=None), tooltip=hints, **place),
         layer(
             points,
-            {"type": "circle", "size": size, "opacity": 1},
-            color=own_colour,
-            tooltip=[category("bits", "label"), category("ring", "ring")],
-            **place,
-        ),
-        layer(
-            points,
-            {"type": "text", "dy": -math.sqrt(size) / 2 - font / 2 - 1, "fontSize": font},
-            text=category("text"),
-            color={"value": ink()},
+            text,
+            text=category("bits" if few else "integer"),
+            color=category("ink", scale=None),
+            tooltip=hints,
             **place,
         ),
     ]
+    if not few:
+        layers[1]["params"] = [{"name": "zoom", "select": "interval", "bind": "scales"}]
     # Padding outside the plot, not fitting into it, keeps the rings round.
     spec = {"layer": layers, "width": side_px, "height": side_px, "autosize": {"type": "pad"}}
     st.vega_lite_chart(spec, width="content")

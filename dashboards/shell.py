@@ -12,13 +12,15 @@ from .views import coverage, curves, inspection, look_up, plan, plane_map
 
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 3.2rem 2.5rem 2rem; }
-[data-testid="stMetricValue"] { font-size: 1.7rem; }
+[data-testid="stMetricValue"] { font-size: 1.55rem; }
+[data-testid="stSidebarHeader"] { height: 1.6rem; margin-bottom: 0; }
 </style>"""
 
 
 def run() -> None:
     st.set_page_config(page_title="APSK Atlas", layout="wide", initial_sidebar_state=250)
     st.html(_STYLE)
+    st.sidebar.title("APSK Atlas", anchor=False)
     first = st.Page(
         partial(guarded, look_up.show), title="Look-up", url_path="look-up", default=True
     )

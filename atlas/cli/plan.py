@@ -84,6 +84,6 @@ def gain(db: str | None, as_json: bool, **question: Any) -> None:
         return
     click.echo(
         f"Gain over {found.order}-QAM: {'at least ' * found.limited_by_coverage}"
-        f"{found.gain_db:.2f} dB at a {question['objective'].upper()} of {found.error_rate:.4e}. "
+        f"{found.gain_db:.2f} dB at {question['objective'].upper()} {found.error_rate:.4e}. "
         f"QAM needs {found.qam_power_dbm:.2f} dBm, the best APSK {found.apsk_power_dbm:.2f} dBm."
     )

@@ -12,7 +12,8 @@ _NUMBER = r"(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d+)?"
 _SPACED_COMPLEX = re.compile(rf"(?<=[\d.]) *([+-]) *({_NUMBER}) ?\*?([ij])\b", re.IGNORECASE)
 _BRACKETED_BITS = re.compile(r"\[ *[01](?:[ ,]+[01])* *\]")
 _DECIMAL_COMMAS = re.compile(r"\s*[+-]?\d[\d,e+ij-]*(\s+[+-]?\d[\d,e+ij-]*)+\s*", re.IGNORECASE)
-_COMMENT = re.compile(r"\s*\"?(#|%|//)")
+_HASH = r"#(?!N/A|[A-Z/0]+[!?])"  # but not a spreadsheet's error value, such as #DIV/0!
+_COMMENT = re.compile(rf"\s*\"?({_HASH}|%|//)")
 
 
 class Line(NamedTuple):
@@ -57,7 +58,7 @@ def split_lines(text: str) -> list[Line]:
     split = []
     for index, line in enumerate(lines, start=1):
         mark = _COMMENT.match(line)
-        content = line[mark.end() :] if mark else re.sub(r"\s#.*", "", line)
+        content = line[mark.end() :] if mark else re.sub(rf"\s{_HASH}.*", "", line)
         cells = _cells(content, delimiter, f"line {index}")
         if any(cells):
             split.append(Line(f"line {index}", cells, comment=bool(mark)))
@@ -68,7 +69,9 @@ def split_lines(text: str) -> list[Line]:
 
 
 def number(cell: str) -> complex | None:
-    text = cell.lower().replace(",", ".").replace("+-", "-").strip("()")
+    text = cell.lower().replace(",", ".").replace("+-", "-")
+    if text.endswith(("i)", "j)")):  # brackets round a real number are an accountant's minus
+        text = text.strip("()")
     if not re.fullmatch(r"[\d.e+-]*\d[\d.e+-]*[ij]?|[+-]?(nan|inf)", text):
         return None
     try:

@@ -34,8 +34,7 @@ def read_text(text: str) -> RawPoints:
         raise InputError("no line holds numbers. Expected I and Q columns, or complex numbers.")
     rows = _drop_footer([line for line in lines[start:] if not line.comment])
     _check_widths(rows)
-    skipped = [line.place for line in lines[:start] if not line.comment]
-    check_count(len(rows), f" Read as title or header: {', '.join(skipped[:5])}." * bool(skipped))
+    check_count(len(rows), f" They run from {rows[0].place} to {rows[-1].place}.")
     named = (_layout_from_header(line, rows) for line in reversed(lines[:start]))
     layout = next(filter(None, named), None) or _layout_from_values(rows)
     points = [_point(row, layout.coordinates) for row in rows]
@@ -114,7 +113,7 @@ def _layout_from_values(rows: list[Line]) -> _Layout:
 
 
 def _is_complex(rows: list[Line], column: int) -> bool:
-    cells = (row.cells[column].lower().rstrip(")") for row in rows)
+    cells = (row.cells[column].lower().strip("()") for row in rows)
     return any(cell.endswith(("i", "j")) and number(cell) is not None for cell in cells)
 
 

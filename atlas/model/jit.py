@@ -4,6 +4,7 @@ import hashlib
 import logging
 import os
 import tempfile
+import threading
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -14,6 +15,7 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _digests: dict[str, str] = {}
+_lock = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
@@ -27,15 +29,16 @@ def leaf_kernel(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    folder = _cache_folder(_digest(function))
-    # numba reads its cache folder at decoration, so other users of numba are not affected.
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-    try:
-        compiled = numba.njit(
-            function, cache=folder is not None, nogil=True, error_model="numpy", **options
-        )
-    finally:
-        numba.config.CACHE_DIR = previous
+    with _lock:
+        folder = _cache_folder(_digest(function))
+        # numba reads its cache folder at decoration, so other users of numba are not affected.
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
+        try:
+            compiled = numba.njit(
+                function, cache=folder is not None, nogil=True, error_model="numpy", **options
+            )
+        finally:
+            numba.config.CACHE_DIR = previous
     return cast(Function, compiled)
 
 

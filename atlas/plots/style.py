@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from atlas.errors import InputError
 
@@ -23,7 +24,7 @@ def panels(
     rows: int = 1, columns: int = 1, size_in: tuple[float, float] = (6.0, 6.0)
 ) -> tuple[Figure, list[Axes]]:
     """A figure without pyplot, so it needs no display and keeps no global state."""
-    figure = Figure(figsize=size_in, layout="constrained")
+    figure = Figure(figsize=size_in, layout=ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.08))
     return figure, list(np.ravel(np.asarray(figure.subplots(rows, columns, squeeze=False))))
 
 

@@ -150,7 +150,7 @@ def gain_over_qam(
     level = rate(qam_dbm) if target is None else check_target(target)
     if level < rate(qam_dbm):
         raise NotCoveredError(
-            f"{lookup.order}-QAM does not reach a {lookup.objective.upper()} of {level:g} over "
+            f"{lookup.order}-QAM does not reach {lookup.objective.upper()} {level:g} over "
             f"{length_km:g} km; its best is {rate(qam_dbm):.4e} at {qam_dbm:g} dBm. Raise the "
             "target, or leave it out to compare at QAM's best."
         )
@@ -223,7 +223,7 @@ def _best_within(lookup: Lookup, length_km: float, max_power_dbm: float) -> Desi
 
 def _out_of_reach(lookup: Lookup, nearest: Design, target: float) -> NotCoveredError:
     return NotCoveredError(
-        f"Nothing in the atlas meets a {lookup.objective.upper()} of {target:g} there. The closest "
+        f"Nothing in the atlas meets {lookup.objective.upper()} {target:g} there. The closest "
         f"is {nearest.error_rate(lookup.objective):.4e}, with M = {nearest.order} at "
         f"{nearest.power_dbm:g} dBm over {nearest.length_km:g} km. Ease the target, lower the "
         "order or populate a wider grid."

@@ -60,18 +60,16 @@ class BitSearch:
     def report(self, bep: float) -> SearchReport:
         """Exhaustive only if every ring vector was labelled or lost on its bound alone."""
         outcome = self._outcome
-        unlabelled = (c for c in outcome.ranked if c.rings not in self._entries)
-        sep_bound = min(map(self._pool.sep, unlabelled), default=math.inf)
-        if outcome.exhaustive:
-            # Abandoned points can be split into rings in many ways, of which one was labelled.
-            crowded = outcome.examined > 1 and self._pool.is_crowded(outcome.ranked[0])
-            if sep_bound / self._bits >= bep and not crowded:
-                return SearchReport(True, outcome.examined)
-            sep_bound = math.inf if crowded else sep_bound
-        else:
-            sep_bound = math.inf if outcome.sep_bound is None else min(sep_bound, outcome.sep_bound)
-        gap = round(sep_bound / self._bits / bep - 1, 4) if sep_bound < math.inf else None
-        return SearchReport(False, len(self._entries), gap)
+        # Abandoned points can be split into rings in many ways, and no bound covers those.
+        crowded = outcome.examined > 1 and self._pool.is_crowded(outcome.ranked[0])
+        if crowded or (not outcome.exhaustive and outcome.sep_bound is None):
+            return SearchReport(False, len(self._entries))
+        seps = [self._pool.sep(c) for c in outcome.ranked if c.rings not in self._entries]
+        rest = math.inf if outcome.sep_bound is None else outcome.sep_bound
+        bound = min([*seps, rest]) / self._bits
+        if outcome.exhaustive and bound >= bep:
+            return SearchReport(True, outcome.examined)
+        return SearchReport(False, len(self._entries), round(bound / bep - 1, 4))
 
     def _explore(self) -> None:
         pool = self._pool

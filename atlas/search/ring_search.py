@@ -27,11 +27,12 @@ class Outcome(NamedTuple):
     ranked: list[Candidate]
     exhaustive: bool
     examined: int
-    sep_bound: float | None = None  # on the ring vectors not examined
+    sep_bound: float | None = None  # on the ring vectors that are not in `ranked`
 
     def report(self, sep: float | None) -> SearchReport:
-        gap = None if self.sep_bound is None or sep is None else round(self.sep_bound / sep - 1, 4)
-        return SearchReport(self.exhaustive, self.examined, gap)
+        if self.exhaustive or self.sep_bound is None or sep is None:
+            return SearchReport(self.exhaustive, self.examined)
+        return SearchReport(False, self.examined, round(self.sep_bound / sep - 1, 4))
 
 
 @cache

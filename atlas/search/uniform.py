@@ -27,9 +27,10 @@ def search_uniform(order: int, channel: Channel) -> Outcome:
         scored = _descend(pool, search_joint(order, channel).ranked[:6])
         return Outcome(pool, scored[:_LISTED], exhaustive=False, examined=len(scored))
     costs = _score_all(pool.tables, order, order * channel.snr)
-    best = np.argsort(costs, kind="stable")[:_LISTED].tolist()
-    ranked = [pool.uniform(_rings_of(cuts, order)) for cuts in best]
-    return Outcome(pool, sorted(ranked, key=lambda c: c[:2]), exhaustive=True, examined=len(costs))
+    by_cost = np.argsort(costs, kind="stable")
+    listed = [pool.uniform(_rings_of(cuts, order)) for cuts in by_cost[:_LISTED].tolist()]
+    rest = math.exp(costs[by_cost[_LISTED]]) / order if len(costs) > _LISTED else None
+    return Outcome(pool, sorted(listed, key=lambda c: c[:2]), True, len(costs), sep_bound=rest)
 
 
 def _rings_of(cuts: int, order: int) -> Rings:

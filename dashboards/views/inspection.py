@@ -121,4 +121,4 @@ def read_upload(files: dict[str, bytes]) -> Loaded:
 def _column(title: str, design: Design, detector: Detector) -> None:
     st.markdown(f"**{title}**: {ring_name(design.rings)}")
     st.dataframe([_figures(design, detector)], hide_index=True)
-    show_constellation(design, side_px=340)
+    show_constellation(design, side_px=400)

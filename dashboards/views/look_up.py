@@ -29,8 +29,10 @@ def show() -> None:
     search = f". The search was {design.search.describe()}" if design.search else ""
     st.caption(f"{_SOURCES[design.source]}{search}.")
     with st.container(horizontal=True, gap="medium"):
-        with st.container(width=500):
+        with st.container(width=535, gap=None):
             show_constellation(design)
+            if design.order > 16:
+                st.caption("Scroll to zoom; double-click to reset.", text_alignment="center")
         with st.container():
             sep, bep, gain = st.columns(3)
             sep.metric("SEP", rate(design, "sep"), help="Symbol errors, two-stage detector.")

@@ -22,10 +22,12 @@ def show() -> None:
         usual = min(controls.usual_point(chosen)[0] + 2, highest_dbm)
         limit = controls.required("limit", "Power limit (dBm)", usual, step=0.5, format="%g")
     objective = controls.OBJECTIVES[chosen.objective]
-    st.subheader(f"Planning for a {objective} of {target:.2e}", anchor=False)
+    st.subheader(f"Planning for {objective} ≤ {target:.2e}", anchor=False)
     st.caption(f"The reach of each order with at most {limit:g} dBm.")
     table = st.container(height=28 * len(orders) + 46, border=False)
-    st.caption("The highest order that meets the target. Grey: none does. ×: not stored.")
+    st.caption(
+        "The highest order that meets the target. Grey: no stored order does. ×: not stored."
+    )
     colour = {
         "field": "value",
         "type": "ordinal",
@@ -53,10 +55,12 @@ def _reach(chosen: controls.Scope, limit_dbm: float, target: float) -> dict[str,
     try:
         answer = data.ask("reach", **chosen.asked, max_power_dbm=limit_dbm, target=target)
     except NotCoveredError:
-        return dict(zip(names, (chosen.order, "not met in this atlas", "", "", ""), strict=True))
+        return dict(
+            zip(names, (str(chosen.order), "not met in this atlas", "", "", ""), strict=True)
+        )
     design = answer.design
     values = (
-        chosen.order,
+        str(chosen.order),
         f"{design.length_km:,.0f}{' or more' * answer.limited_by_coverage}",
         f"{design.power_dbm:g}",
         rate(design, chosen.objective),

@@ -33,7 +33,8 @@ def messages(app):
 
 def test_the_first_page_is_useful_before_any_click():
     app = AppTest.from_file(str(ROOT / "dashboards" / "app.py"), default_timeout=120).run()
-    assert [metric.value for metric in app.metric][:2] == ["3.3390e-04", "9.4688e-05"]
+    best = answer("best -M 16 -P -2 -L 5500")
+    assert [metric.value for metric in app.metric][:2] == [f"{best[n]:.4e}" for n in ("sep", "bep")]
     assert app.metric[2].value.endswith("dB")
     assert len(app.get("download_button")) == 5
 

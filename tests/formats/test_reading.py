@@ -124,6 +124,8 @@ def test_an_integer_lattice_is_exact():
         ("a.csv", CLEAN.replace("I,Q", "radius,phase"), "line 1: polar"),
         ("a.csv", CLEAN.replace("I,Q,label", "I,Q,prob"), "line 3: the probability"),
         ("a.txt", lines("{i} {q} {q} {i}"), "cannot tell what the 4 columns are"),
+        ("a.csv", CLEAN.replace("0.1,-0.5", "#DIV/0!,-0.5"), "line 5: '#DIV/0!'"),
+        ("a.csv", CLEAN.replace("0.1,-0.5", "0.1,(0.5)"), r"line 5: '\(0.5\)'"),
         ("a.csv", "", "no line holds numbers"),
         ("a.csv", "1,2\n" * 300_000, "over the limit"),
         ("a.xlsx", b"PK\x03\x04 a workbook", "not text"),

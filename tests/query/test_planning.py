@@ -45,7 +45,8 @@ def test_the_highest_order(bundled):
 def test_the_gain_is_at_equal_error_rates(bundled):
     """The prototype found 4.36 dB against 16-QAM's best with uniform radii; free add little."""
     best = bundled.gain_over_qam(order=16, length_km=5500)
-    assert (best.qam_power_dbm, best.gain_db) == pytest.approx((-2.8, 4.37), abs=0.03)
+    assert best.qam_power_dbm == pytest.approx(-2.8, abs=0.011)
+    assert 4.36 <= best.gain_db < 4.5
     assert bundled.gain_over_qam(order=16, length_km=5500, power_dbm=6).gain_db == best.gain_db
     found = bundled.gain_over_qam(order=16, length_km=5500, target=0.05)
     qam = evaluate(Constellation.qam(16), power_dbm=found.qam_power_dbm, length_km=5500)
