@@ -42,7 +42,9 @@ def _rates(table: str) -> list[sa.schema.SchemaItem]:
     return [
         *_required(sa.Double(), "sep", "bep"),
         *_required(sa.Boolean(), "below_floor"),
-        sa.CheckConstraint("bep > 0 AND bep <= 1 AND sep > 0 AND sep <= 1", f"ck_{table}_rates"),
+        sa.CheckConstraint(
+            "bep > 0 AND bep <= 1 AND sep > 0 AND sep <= 1", op.f(f"ck_{table}_rates")
+        ),
     ]
 
 
@@ -97,7 +99,7 @@ def upgrade() -> None:
         sa.Column("examined", sa.Integer()),
         sa.Column("bound_gap", sa.Double()),
         sa.PrimaryKeyConstraint("point_id", "role", "rank", name="pk_designs"),
-        sa.CheckConstraint("role IN ('sep', 'bep', 'uniform')", "ck_designs_role"),
+        sa.CheckConstraint("role IN ('sep', 'bep', 'uniform')", op.f("ck_designs_role")),
         _refers("designs", "point_id", "points"),
     )
     op.create_table(
@@ -106,7 +108,7 @@ def upgrade() -> None:
         *_required(sa.Text(), "format"),
         *_rates("baselines"),
         sa.PrimaryKeyConstraint("point_id", "format", name="pk_baselines"),
-        sa.CheckConstraint("format IN ('psk', 'qam')", "ck_baselines_format"),
+        sa.CheckConstraint("format IN ('psk', 'qam')", op.f("ck_baselines_format")),
         _refers("baselines", "point_id", "points"),
     )
     op.create_table(
