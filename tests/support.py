@@ -17,6 +17,7 @@ from sqlalchemy import text
 
 from atlas.cli.main import main
 from atlas.model.grid import PointKey
+from atlas.resources import BUNDLED_ATLAS
 from atlas.store.reader import Reader
 from atlas.store.writer import Writer
 
@@ -88,7 +89,11 @@ def all_rows(location):
     with Reader(location) as reader:
         designs = reader.fetch(text("SELECT * FROM all_designs"))
         best = reader.fetch(text("SELECT * FROM best_designs"))
-    return sorted(repr(row[1:-2]) for row in designs), sorted(repr(row[1:]) for row in best)
+    return sorted(_spelled(row[1:-2]) for row in designs), sorted(_spelled(row[1:]) for row in best)
+
+
+def _spelled(row):
+    return repr([int(value) if isinstance(value, bool) else value for value in row])
 
 
 def execute(location, statement):
@@ -103,7 +108,7 @@ def sqlite(path, script):
 
 def copy_from_bundled(location, grid):
     """Store a part of the bundled atlas as one finished run, which is quicker than a search."""
-    with Reader() as source, Writer(location) as target:
+    with Reader(BUNDLED_ATLAS) as source, Writer(location) as target:
         link_id, link = next(iter(source.links().items()))
         job = target.start_run(link, grid, existing=0)
         keys = [PointKey(m, length, p) for m, length in grid.rows() for p in grid.powers_mdbm]

@@ -26,10 +26,9 @@ def with_rivals(point: PointDesigns, rivals: PointDesigns) -> PointDesigns:
         roles: tuple[Role, ...] = (objective, "sep", "bep", "uniform", "psk")
         field = [d for source in (point, rivals) for role in roles for d in source.get(role, ())]
         winner, *rest = ranked(field, objective)
-        merged[objective] = (
-            _with_report_of(winner, point[objective][0], objective),
-            *(replace(design, search=None) for design in rest),
-        )
+        if not (winner.search and rivals.get(objective, ())[:1] == (winner,)):
+            winner = _with_report_of(winner, point[objective][0], objective)
+        merged[objective] = (winner, *(replace(design, search=None) for design in rest))
     return merged
 
 

@@ -75,10 +75,12 @@ def _quiet_dask() -> Iterator[None]:
     for each in levels:
         each.setLevel(logging.CRITICAL)
     try:
-        # The profiler and the task history would grow with the run.
+        # The profiler and the logs would grow with the run: each entry keeps its task's designs.
         with dask.config.set(
             {
                 "distributed.worker.profile.enabled": False,
+                "distributed.admin.low-level-log-length": 1,
+                "distributed.admin.log-length": 10,
                 "distributed.diagnostics.computations.max-history": 0,
                 "distributed.admin.large-graph-warning-threshold": "1GB",
             }

@@ -4,7 +4,7 @@ import logging
 import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from distributed import Client, Future, KilledWorker, wait
@@ -19,11 +19,12 @@ _TASKS_PER_THREAD = 2
 _log = logging.getLogger(__name__)
 
 
-def batches(jobs: list[Job]) -> Iterator[list[Job]]:
-    """Cut one row of the grid into tasks of a few seconds. Its powers share tables and paths."""
-    size = min(max(256 // jobs[0].key.order, 1), 16) if jobs else 1
-    for start in range(0, len(jobs), size):
-        yield jobs[start : start + size]
+def batches(rows: Iterable[list[PointKey]]) -> Iterator[list[PointKey]]:
+    """Cut rows of the grid into tasks of a few seconds. A row's powers share tables and paths."""
+    for row in filter(None, rows):
+        size = min(256 // row[0].order, 16)
+        for start in range(0, len(row), size):
+            yield row[start : start + size]
 
 
 def dispatch(
@@ -63,9 +64,10 @@ def _stream(
         room = 1 if alone else _TASKS_PER_THREAD * _threads(client)
         while upcoming and len(running) < room:
             name = f"apsk-{uuid.uuid4().hex}"
-            future = client.submit(_Call(function, upcoming, installed_version()), key=name)
+            with _cluster_faults():
+                future = client.submit(_Call(function, upcoming, installed_version()), key=name)
             running[future], upcoming = upcoming, next(tasks, None)
-        with suppress(TimeoutError):  # wake now and then, to notice new workers
+        with _cluster_faults(), suppress(TimeoutError):  # wakes to notice new workers
             wait(list(running), timeout=2, return_when="FIRST_COMPLETED")
         for future in [future for future in running if future.done()]:
             jobs = running.pop(future)
@@ -85,12 +87,11 @@ class _Call:
 
 def _collect(future: Future[Any], jobs: list[Job]) -> Results | None:
     """None if the task killed its worker."""
-    try:
-        results = future.result()
-    except KilledWorker:
-        return None
-    except Exception as error:
-        raise _lost_cluster(error) from error
+    with _cluster_faults():
+        try:
+            results = future.result()
+        except KilledWorker:
+            return None
     if isinstance(results, str):
         raise _other_version(results)
     return [(job.key, result) for job, result in zip(jobs, results, strict=True)]
@@ -100,10 +101,8 @@ def _threads(client: Client) -> int:
     """Waits while there are no workers, as on a batch queue."""
     announced = False
     while True:
-        try:
+        with _cluster_faults():
             threads: int = sum(client.nthreads().values())
-        except Exception as error:
-            raise _lost_cluster(error) from error
         if threads:
             return threads
         if not announced:
@@ -112,11 +111,16 @@ def _threads(client: Client) -> int:
         time.sleep(0.2)
 
 
-def _lost_cluster(error: Exception) -> AtlasError:
-    return AtlasError(
-        f"The Dask cluster failed ({type(error).__name__}: {str(error).strip()[:200]}). "
-        "What was committed is safe. Check the cluster, then run the same command again."
-    )
+@contextmanager
+def _cluster_faults() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # Dask has no common type for a lost scheduler or a broken worker
+        cause = f"{type(error).__name__}: {' '.join(str(error).split())[:200]}"
+        raise AtlasError(
+            f"The Dask cluster failed ({cause}). What was committed is safe. "
+            "Check the cluster, then run the same command again."
+        ) from error
 
 
 def _other_version(version: str) -> AtlasError:

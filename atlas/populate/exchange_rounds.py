@@ -32,8 +32,8 @@ def run_exchange(
             continue
         progress.begin(f"Neighbours, round {step + 1}", count, count)
         rows = _due_rows(writer, link_id, orders, step)
-        jobs = ([_job(writer, link_id, key) for key in row] for row in rows)
-        for results in dispatch(client, try_neighbours, (b for row in jobs for b in batches(row))):
+        tasks = ([_job(writer, link_id, key) for key in keys] for keys in batches(rows))
+        for results in dispatch(client, try_neighbours, tasks):
             for key, result in results:
                 if isinstance(result, Failed):
                     raise AtlasError(

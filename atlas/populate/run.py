@@ -55,7 +55,7 @@ def populate_atlas(
                     list(dispatch(client, solve, [[warm_up_job(grid.orders[-1])]]))
                 progress.begin("Searching", todo.to_compute, todo.core_seconds)
                 rows = missing_rows(writer, link, grid, recompute_outdated)
-                tasks = (b for row in rows for b in batches([Job(key, (link,)) for key in row]))
+                tasks = ([Job(key, (link,)) for key in keys] for keys in batches(rows))
                 for results in dispatch(client, solve, tasks):
                     _save(writer, run, results, summary)
                     progress.advance(len(results), len(results) * COST_S[results[0][0].order])

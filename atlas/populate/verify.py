@@ -101,16 +101,18 @@ def _find_missing(reader: Reader, report: Report) -> None:
 def _tasks(
     reader: Reader, keys: Iterator[tuple[int, PointKey]], samples: int, report: Report
 ) -> Iterator[list[Job]]:
-    for _, row in groupby(keys, key=lambda entry: (entry[0], entry[1][:2])):
-        jobs = []
-        for link_id, key in row:
-            try:
-                point = reader.point(link_id, key)
-                jobs.append(Job(key, (point, _rivals(reader, link_id, key), samples)))
-            except DamagedPointError as error:
-                report.add("damaged", key, str(error.__cause__))
-                report.checked += 1
-        yield from batches(jobs)
+    for (link_id, _), row in groupby(keys, key=lambda entry: (entry[0], entry[1][:2])):
+        for batch in batches([[key for _, key in row]]):
+            jobs = []
+            for key in batch:
+                try:
+                    point = reader.point(link_id, key)
+                    jobs.append(Job(key, (point, _rivals(reader, link_id, key), samples)))
+                except DamagedPointError as error:
+                    report.add("damaged", key, str(error.__cause__))
+                    report.checked += 1
+            if jobs:
+                yield jobs
 
 
 def _rivals(reader: Reader, link_id: int, key: PointKey) -> dict[Objective, list[Constellation]]:

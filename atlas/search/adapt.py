@@ -16,7 +16,8 @@ from atlas.search.labeling import ApskLabeling, rounded_apsk
 # A neighbour's weight in a bilinear blend, and its designs from the best down.
 Neighbour = tuple[float, Sequence[Design]]
 
-_MAX_TRIALS = 6
+# Runners-up are tried until there are this many ring vectors, whatever count was asked for.
+_RING_VECTORS = 4
 
 
 def adapt(
@@ -34,18 +35,19 @@ def adapt(
     """
     channel = link.channel(power_dbm, length_km)
     nearest_first = sorted(neighbours, key=lambda neighbour: -neighbour[0])
-    shapes = _shapes(nearest_first, _MAX_TRIALS + count - 1)
+    shapes = _shapes(nearest_first)
     least_sep = min(designs[0].sep for _, designs in neighbours)
     if objective == "sep":
         tolerance = 1e-6 * least_sep
         shapes.sort(key=lambda s: max(TwoStageDetector(s, channel).apsk_sep(tolerance), FLOOR))
         shapes = _one_per_ring_vector(shapes)[:count]
     tuned = sorted((_tuned(s, channel, least_sep) for s in shapes), key=lambda pair: pair[0])
-    designs = [
-        evaluate(shape, power_dbm=power_dbm, length_km=length_km, link=link)
-        for shape in _one_per_ring_vector([shape for _, shape in tuned])[:count]
-    ]
-    return ranked(designs, objective)
+    close = [shape for bep, shape in tuned if 0 < bep < 1.001 * tuned[0][0]]  # too close to call
+    finalists = dict.fromkeys(
+        [*_one_per_ring_vector([shape for _, shape in tuned])[:count], *close]
+    )
+    designs = [evaluate(s, power_dbm=power_dbm, length_km=length_km, link=link) for s in finalists]
+    return ranked(designs, objective)[:count]
 
 
 def _tuned(shape: Constellation, channel: Channel, least_sep: float) -> tuple[float, Constellation]:
@@ -54,22 +56,23 @@ def _tuned(shape: Constellation, channel: Channel, least_sep: float) -> tuple[fl
     return (labeling.bep, labeling.constellation()) if labeling.sep > FLOOR else (0.0, shape)
 
 
-def _shapes(neighbours: Sequence[Neighbour], limit: int) -> list[Constellation]:
-    """Each winner blended where every neighbour has it, else as it is; then the runners-up."""
-    shapes = []
-    for rank in range(max(len(designs) for _, designs in neighbours)):
-        for _, designs in neighbours:
-            for design in designs[rank : rank + 1]:
-                shapes += _variants(design, neighbours, winner=rank == 0)
-    return list(dict.fromkeys(shapes))[:limit]
+def _shapes(neighbours: Sequence[Neighbour]) -> list[Constellation]:
+    """Each winner blended, and also as it is unless every neighbour has it; then runners-up."""
+    shapes = [s for _, designs in neighbours for s in _variants(designs[0], neighbours)]
+    runners_up = [(rank, d) for _, designs in neighbours for rank, d in enumerate(designs[1:])]
+    for _, design in sorted(runners_up, key=lambda entry: entry[0]):
+        tried = {shape.rings for shape in shapes}
+        if len(tried) < _RING_VECTORS and design.rings not in tried:
+            shapes.append(_variants(design, neighbours)[-1])
+    return list(dict.fromkeys(shapes))
 
 
-def _variants(design: Design, neighbours: Sequence[Neighbour], winner: bool) -> list[Constellation]:
+def _variants(design: Design, neighbours: Sequence[Neighbour]) -> list[Constellation]:
     kin = [(w, d) for w, designs in neighbours for d in designs if d.rings == design.rings]
     radii = np.average([d.constellation.radii for _, d in kin], axis=0, weights=[w for w, _ in kin])
     like = min((d for _, d in kin), key=lambda d: round(d.bep_over_bound or 9.0, 2))
     blend = rounded_apsk(design.rings, radii, like=like.constellation)
-    return [design.constellation, blend] if winner and len(kin) < len(neighbours) else [blend]
+    return [design.constellation, blend] if len(kin) < len(neighbours) else [blend]
 
 
 def _one_per_ring_vector(shapes: Sequence[Constellation]) -> list[Constellation]:

@@ -74,7 +74,9 @@ def test_tables_come_as_text_csv_and_json():
     assert [row["below_floor"] for row in answer(line)] == [False, True]
     assert len(answer("top -M 16 -P -2 -L 5500 -n 2")) == 2
     assert [row["order"] for row in answer("coverage")] == [4, 8, 16, 32, 64]
-    assert "4.3" in invoke("gain -M 16 -L 5500").stdout
+    assert (
+        f"{answer('gain -M 16 -L 5500')['gain_db']:.2f} dB" in invoke("gain -M 16 -L 5500").stdout
+    )
 
 
 def test_a_link_file_and_options_give_the_same_fibre(tmp_path):

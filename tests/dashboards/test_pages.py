@@ -79,7 +79,7 @@ def test_the_simulation_shows_its_interval_beside_the_exact_rate():
 def test_the_plan_gives_the_commands_reach():
     table = opened("plan", target=1e-3, limit=0).dataframe[0].value.set_index("order")
     assert (
-        table["reach (km)"][16] == f"{answer('reach -M 16 -P 0 --target 1e-3')['length_km']:,.0f}"
+        table["reach (km)"]["16"] == f"{answer('reach -M 16 -P 0 --target 1e-3')['length_km']:,.0f}"
     )
 
 

@@ -1,5 +1,6 @@
 """Each fault hits real processes, and the same command must then give an undisturbed run's rows."""
 
+import json
 import os
 import resource
 import signal
@@ -8,7 +9,7 @@ import psutil
 import pytest
 
 from atlas.store.writer import Writer
-from tests.support import COMMAND, all_rows, answer, run, started, wait_until, words
+from tests.support import COMMAND, all_rows, answer, invoke, run, started, wait_until, words
 
 POPULATE = "populate -M 4,8 -P -15:5:0.5 -L 7000 --workers 2 --db"
 POINTS = 82
@@ -18,9 +19,7 @@ SABOTAGE = """
 import os
 import atlas.search.solve as solve
 
-real = solve.solve_point
-
-def spoiled(order, power_dbm, *rest):
+def spoiled(order, power_dbm, *rest, real=solve.solve_point):
     if (order, power_dbm) == (4, 5):
         {action}
     return real(order, power_dbm, *rest)
@@ -58,7 +57,11 @@ def gone(processes):
 
 def assert_resumes(db, undisturbed):
     assert 0 < stored(db) < POINTS
-    assert set(all_rows(db)[0]) < set(undisturbed[0])
+    # What is there is whole and right, though it has not met its neighbours yet.
+    assert json.loads(invoke("verify --json --db", db).stdout)["counts"].keys() <= {
+        "missing",
+        "beaten",
+    }
     assert run(POPULATE, db).returncode == 0
     assert all_rows(db) == undisturbed
 
@@ -111,7 +114,7 @@ def test_a_failing_point_is_recorded_and_retried(db, undisturbed, tmp_path, acti
     }
     result = run(POPULATE, db, env=os.environ | dask_settings)
     status = answer("status --db", db)
-    assert (result.returncode, reason in result.stderr) == (1, True)
+    assert (result.returncode, reason in result.stderr) == (1, True), result.stderr
     assert (status["points"], status["failed"]) == (POINTS - 1, 1)
     assert reason in status["failures"][0]["reason"]
     assert_resumes(db, undisturbed)

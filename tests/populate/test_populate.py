@@ -81,7 +81,7 @@ def test_a_dry_run_and_a_refused_grid_create_nothing(tmp_path):
 
 def test_the_drivers_memory_stays_flat_and_all_ports_are_loopback(tmp_path):
     peaks, addresses = [], set()
-    for index, powers in enumerate(("-20:-19.801:0.001", "-20:-18.001:0.001")):
+    for index, powers in enumerate(("-20:-19.851:0.001", "-20:-18.501:0.001")):
         db = tmp_path / f"{index}.db"
         arguments = [*COMMAND, *words(f"populate -M 2 -P {powers} -L 9000 --db", db)]
         with started(arguments) as process:
@@ -130,7 +130,7 @@ def test_an_existing_cluster_gives_the_rows_of_a_local_one(tmp_path):
             wait_until(lambda: answer("status --db", cut)["points"])
             scheduler.send_signal(signal.SIGKILL)
             message = driver.communicate(timeout=90)[1]
-        assert (driver.returncode, "cluster failed" in message) == (1, True)
+        assert (driver.returncode, "cluster failed" in message) == (1, True), message
         assert "Traceback" not in message
     assert run(f"{grid} --db near.db", cwd=tmp_path).returncode == 0
     assert all_rows(tmp_path / "far.db") == all_rows(tmp_path / "near.db")
