@@ -11,7 +11,7 @@ from atlas import Constellation, evaluate_ml, optimize
 from atlas.model.arrays import Floats
 from atlas.model.link import PAPER_LINK, Channel
 from atlas.model.two_stage import TwoStageDetector
-from atlas.search.paper_method import SepFunction, best_radii, plain_sep
+from atlas.search.paper_method import best_radii, plain_sep
 from atlas.search.ring_search import all_ring_vectors, search_joint
 from benchmarks.timing import seconds
 
@@ -26,14 +26,14 @@ def compiled_sep(rings: tuple[int, ...], radii: Floats, kappa: float) -> float:
 
 def measure() -> Iterator[str]:
     optimize(order=16, power_dbm=0, length_km=3000)  # compiles, at a length not timed below
-    for order, length_km, samples in ((8, 7000, 60), (16, 5500, 24)):
-        ours_s = seconds(_sweep, order, length_km) / len(POWERS_DBM)
-        yield f"M = {order}, {length_km} km: {ours_s * 1e3:.1f} ms per point, tables included"
-        for name, sep in (("SciPy", plain_sep), ("our compiled SEP", compiled_sep)):
-            paper_s, error = _paper_method_s(order, length_km, samples, sep)
+    for order, length_km, samples in ((8, 7000, 128), (16, 5500, 16)):
+        ours, plain, compiled = _interleaved(order, length_km, samples)
+        yield f"M = {order}, {length_km} km: {fmean(ours) * 1e3:.1f} ms per point, tables included"
+        for name, times in (("SciPy", plain), ("our compiled SEP", compiled)):
+            error = stdev(times) / fmean(times) / math.sqrt(samples)
             yield (
-                f"  paper's method on {name}: {paper_s:.3g} s ± {error:.0%} per point, "
-                f"extrapolated from {samples} ring vectors; ratio {paper_s / ours_s:.3g}"
+                f"  paper's method on {name}: {fmean(times):.3g} s ± {error:.0%} per point, "
+                f"from {samples} ring vectors; ratio {fmean(times) / fmean(ours):.3g}"
             )
     for objective in ("sep", "bep"):
         point = {"order": 256, "power_dbm": 2, "length_km": 5500 + (objective == "bep")}
@@ -44,20 +44,21 @@ def measure() -> Iterator[str]:
         yield f"ML, MI and GMI of 16-QAM at -8 dBm, {length_km} km: {ml_s:.2f} s"
 
 
+def _interleaved(order: int, length_km: float, samples: int) -> tuple[list[float], ...]:
+    """Seconds per point: ours, and the paper's on each SEP. They take turns, as machines drift."""
+    chooser, vectors = random.Random(order), all_ring_vectors(order)
+    ours, plain, compiled = [], [], []
+    for index, rings in enumerate(chooser.sample(vectors, samples)):
+        if index % 4 == 0:  # another metre, so that nothing is cached
+            ours.append(seconds(_sweep, order, length_km + index / 1000) / len(POWERS_DBM))
+        channel = PAPER_LINK.channel(chooser.choice(POWERS_DBM), length_km)
+        plain.append(seconds(best_radii, rings, channel, plain_sep) * len(vectors))
+        compiled.append(seconds(best_radii, rings, channel, compiled_sep) * len(vectors))
+    return ours, plain, compiled
+
+
 def _sweep(order: int, length_km: float) -> None:
     for power_dbm in POWERS_DBM:
         channel = PAPER_LINK.channel(power_dbm, length_km)
         best = search_joint(order, channel).ranked[0]
         compiled_sep(best.rings, best.radii, channel.kappa)
-
-
-def _paper_method_s(
-    order: int, length_km: float, samples: int, sep: SepFunction
-) -> tuple[float, float]:
-    """The time for all ring vectors at one power, and its relative standard error."""
-    chooser, vectors = random.Random(order), all_ring_vectors(order)
-    times = [
-        seconds(best_radii, rings, PAPER_LINK.channel(chooser.choice(POWERS_DBM), length_km), sep)
-        for rings in chooser.sample(vectors, samples)
-    ]
-    return fmean(times) * len(vectors), stdev(times) / fmean(times) / math.sqrt(samples)

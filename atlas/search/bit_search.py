@@ -11,7 +11,7 @@ from atlas.model.design import SearchReport
 from atlas.search.abandon import Rings, hides_rings
 from atlas.search.bit_radii import refine_for_bits
 from atlas.search.labeling import ApskLabeling, rounded_apsk
-from atlas.search.ladder import bracket
+from atlas.search.ladder import bracket, regular_paths
 from atlas.search.moves import moved
 from atlas.search.pool import Candidate, Pool
 from atlas.search.ring_search import MAX_EXHAUSTIVE_ORDER, Outcome
@@ -75,7 +75,11 @@ class BitSearch:
         pool = self._pool
         self._enter(_rectangular(pool), pool.order)
         rungs = bracket(pool.key, pool.order, pool.order * pool.channel.snr)
-        paths = {path.rings: path.radii for rung in rungs for path in rung.regular_paths}
+        paths = {
+            path.rings: path.radii
+            for rung in rungs
+            for path in regular_paths(pool.key, pool.order, rung.price, rung.extent)
+        }
         self._enter(sorted((pool.refine(*path) for path in paths.items()), key=_promise), 6)
         self._enter(sorted(self._outcome.ranked[:40], key=_promise), 2)
         expanded: set[Rings] = set()

@@ -36,7 +36,7 @@ class Rung(NamedTuple):
     price: Price
     paths: tuple[Path, ...]
     next_cost: float  # of the cheapest ring vector that is not listed
-    regular_paths: tuple[Path, ...]
+    extent: float
 
     @property
     def energy(self) -> float:
@@ -64,10 +64,15 @@ def _rung(key: TableKey, order: int, index: int) -> Rung:
         extent *= 1.1
     while True:
         extent = 1.2 * extent + spacing / 2
-        trellis = Trellis(tables, order, price, extent)
-        paths = list(islice(trellis.paths(), PATHS_PER_RUNG + 1))
+        paths = list(islice(Trellis(tables, order, price, extent).paths(), PATHS_PER_RUNG + 1))
         if paths and paths[0].radii[-1] < extent - spacing:
-            break
-    families = _REGULAR_SIZES if price.temperature == 1 else ()
-    regular = [path for sizes in families for path in islice(trellis.paths(sizes), _REGULAR_PATHS)]
-    return Rung(price, tuple(paths[:PATHS_PER_RUNG]), paths[-1].cost, tuple(regular))
+            return Rung(price, tuple(paths[:PATHS_PER_RUNG]), paths[-1].cost, extent)
+
+
+@lru_cache(maxsize=256)
+def regular_paths(key: TableKey, order: int, price: Price, extent: float) -> tuple[Path, ...]:
+    """A rung's best paths with regular ring sizes. Only the search for the least BEP needs them."""
+    trellis = Trellis(tables_for(key), order, price, extent)
+    return tuple(
+        p for sizes in _REGULAR_SIZES for p in islice(trellis.paths(sizes), _REGULAR_PATHS)
+    )

@@ -16,6 +16,7 @@ from atlas.search.abandon import Rings
 from atlas.search.ladder import bracket
 from atlas.search.moves import improve
 from atlas.search.pool import FINE, SCALE_ONLY, Candidate, Pool
+from atlas.search.tables import ROW_RADII
 
 MAX_EXHAUSTIVE_ORDER = 8
 FINALISTS = 6
@@ -138,12 +139,19 @@ def _starts(pool: Pool, rings: Rings, thorough: bool = True) -> list[Sequence[fl
 def _lower_bounds(pool: Pool) -> Floats:
     """For every ring vector, a cost that no radii get under.
 
-    A ring makes at least the phase errors of its best radius. Some two rings are no farther apart
-    than even spacing allows, and are confused at least as often as two points at that distance.
+    A ring makes at least the phase errors of the best radius that the power allows it. Some two
+    rings are no farther apart than even spacing allows, and are confused at least as often as two
+    points at that distance.
     """
-    sizes = _padded_vectors(pool.order)
-    least = pool.tables.phase.min(axis=1) * 1.02 - 0.02  # less what can hide between the rows
-    phase = np.where(sizes > 1, least[sizes] + np.log(np.maximum(sizes, 1)), -np.inf).max(axis=1)
+    sizes, table = _padded_vectors(pool.order), pool.tables.phase
+    outward = np.cumsum(sizes[:, ::-1], axis=1)[:, ::-1]
+    farthest = np.sqrt(pool.order * pool.channel.snr / np.maximum(outward, 1))
+    inside = np.minimum.accumulate(table, axis=1)[sizes, np.searchsorted(ROW_RADII, farthest)]
+    # The outermost ring lies at or beyond the rms amplitude.
+    beyond = table[:, np.searchsorted(ROW_RADII, math.sqrt(pool.channel.snr)) - 1 :].min(axis=1)
+    least = np.where(outward == sizes, np.maximum(inside, beyond[sizes]), inside)
+    least = least * 1.02 - 0.02  # less what can hide between the rows
+    phase = np.where(sizes > 1, least + np.log(np.maximum(sizes, 1)), -np.inf).max(axis=1)
     spread = sizes @ np.arange(pool.order) ** 2
     gap = np.sqrt(pool.order * pool.channel.snr / np.maximum(spread, 1e-9))
     # ln erfc(x) is above this for all x ≥ 0 (DLMF 7.8.3).

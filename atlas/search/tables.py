@@ -22,6 +22,7 @@ from atlas.model.jit import kernel, leaf_kernel
 _ROW_SCALE = 3.0
 _ROWS_PER_E_FOLD = 30.0
 _ROWS = 390  # reaches a single point that carries all the power of 256 at the highest SNR
+ROW_RADII = _ROW_SCALE * np.sinh(np.arange(_ROWS) / _ROWS_PER_E_FOLD)
 _HALF_SPAN = 7.0
 _PANELS = 56
 _MARGIN = np.array([0.3, 0.7, 1.2, 2.0])  # further panels outside the span
@@ -50,14 +51,15 @@ class TableKey(NamedTuple):
 
 @lru_cache(maxsize=3)
 def tables_for(key: TableKey) -> Tables:
-    radii = _ROW_SCALE * np.sinh(np.arange(_ROWS) / _ROWS_PER_E_FOLD)
     half_wedges = math.pi / np.maximum(np.arange(key.max_size + 1), 1)
-    estimate = _log_phase_error_estimate(key.kappa, radii, half_wedges)
+    estimate = _log_phase_error_estimate(key.kappa, ROW_RADII, half_wedges)
     phase = np.zeros(estimate.shape)
     above, below = np.empty((2, *phase.shape, _PANELS + 1))
-    for row, r0 in enumerate(radii):
-        negligible = estimate[-1, row] < -45
-        phase[:, row], above[:, row], below[:, row] = _row(key.kappa, r0, half_wedges, negligible)
+    for row, r0 in enumerate(ROW_RADII):
+        # Far enough out the phase is uniform and the amplitude Gaussian, so the rows repeat.
+        if r0 < 1e4 or key.kappa * r0 < 50:
+            values = _row(key.kappa, r0, half_wedges, negligible=estimate[-1, row] < -45)
+        phase[:, row], above[:, row], below[:, row] = values
     return Tables(_continue_under_floor(phase, estimate), above, below)
 
 
