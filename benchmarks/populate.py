@@ -17,7 +17,7 @@ from benchmarks.timing import COMMAND
 def measure() -> Iterator[str]:
     optimize(order=16, power_dbm=0, length_km=3000)  # compiles
     runs = {}
-    for length_km, workers in ((1000, 2), (5500, 2), (10000, 2), (5500, 1)):
+    for length_km, workers in ((1000, 2), (10000, 2), (5500, 2), (5500, 1)):
         wall_s, core_s, peak_mb = runs[length_km, workers] = _populate(length_km, workers)
         yield (
             f"{length_km} km, {workers} workers: {wall_s:.0f} s, {core_s:.0f} core-seconds, "

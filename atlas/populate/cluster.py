@@ -15,6 +15,17 @@ from atlas.errors import AtlasError, InputError
 
 MAX_LOCAL_WORKERS = 1024
 _CONNECT_TIMEOUT_S = 10
+_SETTINGS = {
+    # These histories would grow with the run: each entry keeps its task's designs.
+    "distributed.admin.low-level-log-length": 1,
+    "distributed.admin.log-length": 10,
+    "distributed.diagnostics.computations.max-history": 0,
+    # This self-monitoring takes several per cent of a core from the search.
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
+    "distributed.scheduler.active-memory-manager.start": False,
+    "distributed.worker.profile.enabled": False,
+}
 
 
 def check_choice(workers: int | None, scheduler: str | None) -> None:
@@ -75,16 +86,7 @@ def _quiet_dask() -> Iterator[None]:
     for each in levels:
         each.setLevel(logging.CRITICAL)
     try:
-        # The profiler and the logs would grow with the run: each entry keeps its task's designs.
-        with dask.config.set(
-            {
-                "distributed.worker.profile.enabled": False,
-                "distributed.admin.low-level-log-length": 1,
-                "distributed.admin.log-length": 10,
-                "distributed.diagnostics.computations.max-history": 0,
-                "distributed.admin.large-graph-warning-threshold": "1GB",
-            }
-        ):
+        with dask.config.set(_SETTINGS):
             yield
     finally:
         for each, level in levels.items():

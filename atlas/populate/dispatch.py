@@ -11,7 +11,15 @@ from distributed import Client, Future, KilledWorker, wait
 
 from atlas.errors import AtlasError
 from atlas.model.grid import PointKey
-from atlas.populate.tasks import Failed, Job, installed_version, run_jobs
+from atlas.populate.tasks import (
+    Failed,
+    Job,
+    installed_version,
+    load_search,
+    run_jobs,
+    solve,
+    warm_up_job,
+)
 
 Results = list[tuple[PointKey, Any]]
 
@@ -40,6 +48,13 @@ def dispatch(
     # Dask blames every task of a dead worker, so only running them alone finds the culprit.
     for (job,), results in _stream(client, function, iter(suspects), alone=True):
         yield results or [(job.key, Failed("It crashed its worker repeatedly (out of memory?)."))]
+
+
+def warm_up(client: Client, order: int) -> None:
+    """All workers import at once; then one compiles, and the others will load its cache."""
+    with _cluster_faults():
+        client.run(load_search)
+    list(dispatch(client, solve, [[warm_up_job(order)]]))
 
 
 def check_versions(client: Client) -> None:

@@ -7,11 +7,11 @@ from atlas.errors import AtlasError
 from atlas.model.grid import Grid
 from atlas.model.link import Link
 from atlas.populate.cluster import check_choice, connect
-from atlas.populate.dispatch import Results, batches, check_versions, dispatch
+from atlas.populate.dispatch import Results, batches, check_versions, dispatch, warm_up
 from atlas.populate.exchange_rounds import run_exchange
 from atlas.populate.plan import COST_S, missing_rows, plan
 from atlas.populate.progress import Progress
-from atlas.populate.tasks import Failed, Job, solve, warm_up_job
+from atlas.populate.tasks import Failed, Job, solve
 from atlas.store.database import Location
 from atlas.store.records import first_exchange_step
 from atlas.store.writer import Run, Writer
@@ -51,8 +51,8 @@ def populate_atlas(
                 check_versions(client)
             run = writer.start_run(link, grid, todo.stored)
             try:
-                if scheduler is None:  # one worker compiles, and the others load its cache
-                    list(dispatch(client, solve, [[warm_up_job(grid.orders[-1])]]))
+                if scheduler is None:
+                    warm_up(client, grid.orders[-1])
                 progress.begin("Searching", todo.to_compute, todo.core_seconds)
                 rows = missing_rows(writer, link, grid, recompute_outdated)
                 tasks = ([Job(key, (link,)) for key in keys] for keys in batches(rows))

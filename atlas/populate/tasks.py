@@ -1,6 +1,7 @@
 """What runs on the workers. The search is imported there only, which keeps the driver light."""
 
 from collections.abc import Callable, Sequence
+from importlib import import_module
 from typing import Any, NamedTuple
 
 from atlas.model.constellation import Constellation
@@ -53,6 +54,10 @@ def try_neighbours(
     from atlas.search.exchange import exchange
 
     return exchange(point, by_sep, by_bep)
+
+
+def load_search() -> None:
+    import_module("atlas.search.solve")
 
 
 def warm_up_job(order: int) -> Job:
