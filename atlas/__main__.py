@@ -1,6 +1,6 @@
 """`python -m atlas` is `apsk-atlas`."""
 
-from atlas.cli.main import main
+from atlas.cli.main import run
 
 if __name__ == "__main__":
-    main(prog_name="apsk-atlas")
+    run()

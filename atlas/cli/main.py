@@ -1,6 +1,9 @@
 """The entry point: finds the command, and turns failures into one message and an exit status."""
 
+import atexit
+import gc
 import logging
+import os
 import sys
 from importlib import import_module
 from typing import Any
@@ -70,3 +73,11 @@ def main() -> None:
     if sys.stderr.isatty() and not log.handlers:  # notes on why a command is taking its time
         log.setLevel(logging.INFO)
         log.addHandler(logging.StreamHandler())
+
+
+def run() -> None:
+    """The whole process. Most of a look-up's time is start-up and exit, which this shortens."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrix here is worth a thread pool
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+    main(prog_name="apsk-atlas")

@@ -34,7 +34,7 @@ def design_figure(design: Design, kind: str, detector: Detector) -> Figure:
 
 
 def constellation_figure(design: Design) -> Figure:
-    figure, (axes,) = panels(size_in=(6.0, 6.3) if design.order <= 64 else (9.0, 9.3))
+    figure, (axes,) = panels(size_in=(6.0, 6.3) if design.order <= 32 else (9.0, 9.3))
     draw_constellation(axes, design)
     axes.set_title(caption(design), fontsize=10)
     return figure

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -34,9 +35,15 @@ def adapt(
     tuned again, because the rotation between rings changes with power and length.
     """
     channel = link.channel(power_dbm, length_km)
+    exact = partial(evaluate, power_dbm=power_dbm, length_km=length_km, link=link)
     nearest_first = sorted(neighbours, key=lambda neighbour: -neighbour[0])
     shapes = _shapes(nearest_first)
     least_sep = min(designs[0].sep for _, designs in neighbours)
+    if all(designs[0].below_floor for _, designs in neighbours):
+        # Nothing can beat a design that is still under the floor here.
+        nearest = [exact(shape) for shape in _one_per_ring_vector(shapes)[:count]]
+        if nearest[0].below_floor:
+            return ranked(nearest, objective)
     if objective == "sep":
         tolerance = 1e-6 * least_sep
         shapes.sort(key=lambda s: max(TwoStageDetector(s, channel).apsk_sep(tolerance), FLOOR))
@@ -46,8 +53,7 @@ def adapt(
     finalists = dict.fromkeys(
         [*_one_per_ring_vector([shape for _, shape in tuned])[:count], *close]
     )
-    designs = [evaluate(s, power_dbm=power_dbm, length_km=length_km, link=link) for s in finalists]
-    return ranked(designs, objective)[:count]
+    return ranked(map(exact, finalists), objective)[:count]
 
 
 def _tuned(shape: Constellation, channel: Channel, least_sep: float) -> tuple[float, Constellation]:

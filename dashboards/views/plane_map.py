@@ -32,7 +32,7 @@ def show(look_up_page: Any) -> None:
     plane = data.ask("plane", **chosen.asked).to_records()
     objective = controls.OBJECTIVES[chosen.objective]
     st.subheader(f"{_QUANTITIES[shown]} of the best {chosen.order}-APSK", anchor=False)
-    grey = "QAM gives no figure to compare with" if shown == "gain" else "under the floor of 1e-12"
+    grey = "no comparison within the atlas" if shown == "gain" else "under the floor of 1e-12"
     st.caption(
         f"Click a cell to open its design. Line: {objective} = {target:.2e}. Grey: {grey}. "
         f"×: not stored.{' Gains are interpolated on the grid.' * (shown == 'gain')}"

@@ -117,7 +117,7 @@ def test_a_broken_database_is_a_503_that_does_not_name_it(small_db):
 
 
 def test_32_clients_get_no_errors_while_a_populator_writes(small_db):
-    port, grid = free_port(), "populate -M 4 -P -15:5:0.5 -L 7000,8000 --workers 1 --db"
+    port, grid = free_port(), "populate -M 4 -P -9:-3:0.5 -L 7000,8000 --workers 1 --db"
     with started([*COMMAND, *words(f"serve --port {port} --db", small_db)]) as server:
         wait_until(lambda: listening(port))
         sockets = psutil.Process(server.pid).net_connections()

@@ -6,6 +6,8 @@ import sys
 import sysconfig
 import venv
 
+import pytest
+
 from benchmarks.browser import dashboard_page, find_chromium, settle
 from tests.support import ROOT, unavailable
 
@@ -16,8 +18,15 @@ def call(*arguments, cwd):
     return result.stdout
 
 
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """One place for both installs, so that the second can use the first one's compiled kernels."""
+    return tmp_path_factory.mktemp("installed")
+
+
 def install(requirement, folder):
-    venv.create(folder / "env", symlinks=True)
+    (folder / "a.db").unlink(missing_ok=True)
+    venv.create(folder / "env", symlinks=True, clear=True)
     site = next((folder / "env").glob("lib/python*/site-packages"))
     (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     options = ["--no-deps", "--no-build-isolation", "--no-index", "--ignore-installed"]
@@ -38,19 +47,19 @@ def assert_works(command, folder):
     assert ask("best -M 4 -P -7 -L 7000 --db a.db")["rings"] == [1, 3]
 
 
-def test_a_wheel_built_from_the_sdist(tmp_path):
-    call(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT, cwd=tmp_path)
-    command = install(next(tmp_path.glob("*.whl")), tmp_path)
-    assert_works(command, tmp_path)
+def test_a_wheel_built_from_the_sdist(folder):
+    call(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT, cwd=folder)
+    command = install(next(folder.glob("*.whl")), folder)
+    assert_works(command, folder)
     if not find_chromium():
         unavailable("Chromium")
-    with dashboard_page([str(command)], cwd=tmp_path) as page:
+    with dashboard_page([str(command)], cwd=folder) as page:
         page.goto("/")
         settle(page)
         assert page.get_by_test_id("stMetricValue").first.inner_text() == "3.3390e-04"
 
 
-def test_a_git_url(tmp_path):
+def test_a_git_url(folder):
     if not (ROOT / ".git").exists():
         unavailable("A git checkout")
-    assert_works(install(f"git+{ROOT.as_uri()}", tmp_path), tmp_path)
+    assert_works(install(f"git+{ROOT.as_uri()}", folder), folder)
