@@ -64,7 +64,7 @@ def test_the_documented_komm_lines_map_bits_to_our_points(designs, tmp_path, mon
 
 def test_komm_builds_the_same_apsk_from_our_parameters(designs):
     design = designs[1]
-    turns = [offset / (2 * np.pi) for offset in design.offsets_rad]
+    turns = tuple(offset / (2 * np.pi) for offset in design.offsets_rad)
     theirs = komm.APSKConstellation(design.rings, design.radii_sqrt_w, turns)
     assert theirs.matrix.ravel() == pytest.approx(design.points_sqrt_w)
 
